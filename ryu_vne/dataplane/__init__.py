@@ -1,0 +1,1 @@
+"""The rules that networks need, as plain data."""

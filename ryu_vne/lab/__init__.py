@@ -1,0 +1,1 @@
+"""Mininet and Open vSwitch, started and stopped."""

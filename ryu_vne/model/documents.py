@@ -1,0 +1,224 @@
+"""The JSON that the controller answers with. The service fills these, the API describes them, the client returns them.
+
+Bandwidth is in Mbit/s, CPU in CPUs, and times are RFC 3339 in UTC.
+"""
+
+from typing import Literal
+
+# pydantic reads only this TypedDict before Python 3.12.
+from typing_extensions import NotRequired, TypedDict
+
+
+class PathDocument(TypedDict):
+    nodes: list[str]
+    links: list[str]
+    bandwidth: float
+    vlans: NotRequired[list[int]]
+
+
+class EndpointDocument(TypedDict):
+    """Where a virtual link meets the tenant's compute. `vlan` is null for an untagged node."""
+
+    node: str
+    switch: str
+    port: int
+    vlan: int | None
+
+
+class TrafficDocument(TypedDict):
+    """What the meter at one end let in and dropped: Mbit/s over the last poll, and packets in all."""
+
+    node: str
+    measured: float
+    dropped: float
+    dropped_packets: int
+
+
+class VirtualLinkDocument(TypedDict):
+    """`paths` is empty while the link is suspended. `endpoints` and `traffic` list the source first."""
+
+    source: str
+    target: str
+    bandwidth: float
+    paths: list[PathDocument]
+    backup: NotRequired[PathDocument]
+    endpoints: list[EndpointDocument]
+    traffic: NotRequired[list[TrafficDocument]]
+
+
+class RuleDocument(TypedDict):
+    switch: str
+    rule: str
+
+
+class NetworkDocument(TypedDict):
+    """A placed network. A dry run has state `planned`; `reason` says why one is `degraded`."""
+
+    name: str
+    tenant: str
+    accepted: bool
+    algorithm: str
+    state: Literal["active", "degraded", "planned"]
+    reason: NotRequired[str]
+    cost: float
+    revenue: float
+    seconds: float
+    backtrack_free: NotRequired[bool]
+    optimal: NotRequired[bool]
+    protected: bool
+    created: str
+    expires: str | None
+    nodes: dict[str, str]
+    cpu: dict[str, float]
+    links: list[VirtualLinkDocument]
+    rules: NotRequired[list[RuleDocument]]
+
+
+class ReservationDocument(TypedDict):
+    """`measured` and `dropped` are those of the busier direction, null until two polls have been made."""
+
+    tenant: str
+    network: str
+    source: str
+    target: str
+    bandwidth: float
+    backup: bool
+    measured: float | None
+    dropped: float | None
+
+
+class LinkDocument(TypedDict):
+    """`free` is negative on a link whose capacity fell below its bookings. `measured` is the busier direction."""
+
+    id: str
+    source: str
+    target: str
+    source_port: int
+    target_port: int
+    up: bool
+    state: Literal["up", "down", "damped", "drained", "unknown"]
+    capacity: float
+    reserved: float
+    free: float
+    measured: float | None
+    dropped: float | None
+    reservations: list[ReservationDocument]
+
+
+class GuestDocument(TypedDict):
+    tenant: str
+    network: str
+    node: str
+    cpu: float
+
+
+class NodeDocument(TypedDict):
+    """A substrate node's CPU and who holds it."""
+
+    id: str
+    up: bool
+    capacity: float
+    reserved: float
+    free: float
+    reservations: list[GuestDocument]
+
+
+class TopologyNodeDocument(TypedDict):
+    id: str
+    dpid: int
+    cpu: float
+    up: bool
+    drained: bool
+    meters: bool
+    access_ports: list[int]
+    x: NotRequired[float]
+    y: NotRequired[float]
+    lat: NotRequired[float]
+    lon: NotRequired[float]
+
+
+class TopologyLinkDocument(TypedDict):
+    id: str
+    source: str
+    target: str
+    source_port: int
+    target_port: int
+    bandwidth: float
+    delay: float
+    up: bool
+
+
+class TopologyDocument(TypedDict):
+    """The network as discovered. `warnings` says where file and wiring disagree, and what cannot be used."""
+
+    nodes: list[TopologyNodeDocument]
+    links: list[TopologyLinkDocument]
+    warnings: list[str]
+
+
+class QuotaDocument(TypedDict):
+    """Null is no limit."""
+
+    cpu: float | None
+    bandwidth: float | None
+    networks: int | None
+
+
+class UsageDocument(TypedDict):
+    cpu: float
+    bandwidth: float
+    networks: int
+
+
+class TenantDocument(TypedDict):
+    """`token` is there only in the answer that makes it."""
+
+    name: str
+    quota: QuotaDocument
+    usage: UsageDocument
+    token: NotRequired[str]
+
+
+class EventDocument(TypedDict):
+    id: int
+    time: str
+    actor: str
+    kind: str
+    tenant: str | None
+    network: str | None
+    detail: str
+
+
+class DriftDocument(TypedDict):
+    switch: str
+    kind: Literal["missing", "changed", "stray"]
+    rule: str
+
+
+class AuditDocument(TypedDict):
+    drift: list[DriftDocument]
+    unreachable: list[str]
+
+
+# `before` and `after` are substrate link ids, backup included.
+class MoveDocument(TypedDict):
+    tenant: str
+    network: str
+    source: str
+    target: str
+    before: list[str]
+    after: list[str]
+
+
+class StuckDocument(TypedDict):
+    tenant: str
+    network: str
+    reason: str
+
+
+class MovesDocument(TypedDict):
+    """What a drain or rebalance moved, or would move, and what had to stay."""
+
+    dry_run: bool
+    moved: list[MoveDocument]
+    stuck: list[StuckDocument]

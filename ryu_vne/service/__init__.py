@@ -1,0 +1,1 @@
+"""Admission, repair and quotas: the one writer of state."""

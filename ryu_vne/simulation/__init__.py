@@ -1,0 +1,1 @@
+"""Offline workloads and their metrics."""
