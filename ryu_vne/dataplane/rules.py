@@ -1,0 +1,108 @@
+"""OpenFlow flows, meters and groups as plain, comparable data."""
+
+from collections.abc import Hashable
+from typing import Literal, NamedTuple
+
+# OpenFlow 1.3 reserved port numbers.
+IN_PORT = 0xFFFFFFF8
+CONTROLLER_PORT = 0xFFFFFFFD
+
+# What marks a flow or a group as ours. Meter ids depend on the switch: see `meter_ids`.
+COOKIE = int.from_bytes(b"ryu-vne\0", "big")
+GROUP_IDS = range(0x564E0000, 0x564F0000)
+
+
+def meter_ids(max_meter: int) -> range:
+    """The upper half of a switch's meters: other apps count theirs from 1."""
+    return range(max_meter // 2 + 1, max_meter + 1)
+
+
+class Action(NamedTuple):
+    """`other` stands for anything read from a switch that we would never write."""
+
+    kind: Literal["meter", "push_vlan", "pop_vlan", "set_vlan", "output", "group", "other"]
+    value: int | None = None
+
+    def __str__(self) -> str:
+        value = {IN_PORT: "in_port", CONTROLLER_PORT: "controller", None: ""}.get(self.value, str(self.value))
+        return f"{self.kind}:{value}" if value else self.kind
+
+
+class Match(NamedTuple):
+    """`foreign` holds the bytes of a match that we would never write, so that it can be deleted."""
+
+    in_port: int | None = None
+    vlan: int | None = None
+    untagged_lldp: bool = False
+    foreign: bytes = b""
+
+    def __str__(self) -> str:
+        fields = [f"{name}={value}" for name, value in (("in_port", self.in_port), ("vlan", self.vlan)) if value]
+        if self.untagged_lldp:
+            fields.append("untagged LLDP")
+        if self.foreign:
+            fields.append(f"match={self.foreign.hex()}")
+        return ",".join(fields) or "any"
+
+
+class Flow(NamedTuple):
+    priority: int
+    match: Match
+    actions: tuple[Action, ...] = ()
+    table: int = 0
+
+    @property
+    def key(self) -> Hashable:
+        return self.table, self.priority, self.match
+
+    @property
+    def is_ingress(self) -> bool:
+        return bool(self.actions) and self.actions[0].kind == "meter"
+
+    def __str__(self) -> str:
+        table = f"table={self.table} " if self.table else ""
+        return f"flow {table}priority={self.priority} {self.match} -> {_listed(self.actions)}"
+
+
+class Meter(NamedTuple):
+    """Drops above `rate` kbit/s, after a burst of `burst` kbit. A rate of 0 is a meter we would never write."""
+
+    id: int
+    rate: int
+    burst: int
+
+    @property
+    def key(self) -> Hashable:
+        return "meter", self.id
+
+    def __str__(self) -> str:
+        return f"meter {self.id} rate={self.rate}kbit/s burst={self.burst}kbit"
+
+
+class Bucket(NamedTuple):
+    watch_port: int
+    actions: tuple[Action, ...]
+
+
+class Group(NamedTuple):
+    """Fast failover: the first bucket whose port is live. With no buckets, a group we would never write."""
+
+    id: int
+    buckets: tuple[Bucket, ...]
+
+    @property
+    def key(self) -> Hashable:
+        return "group", self.id
+
+    def __str__(self) -> str:
+        buckets = "; ".join(f"if port {bucket.watch_port} is up: {_listed(bucket.actions)}" for bucket in self.buckets)
+        return f"group {self.id} {buckets}"
+
+
+Rule = Flow | Meter | Group
+# One switch's rules, by what identifies each on the switch.
+Table = dict[Hashable, Rule]
+
+
+def _listed(actions: tuple[Action, ...]) -> str:
+    return ",".join(map(str, actions)) or "drop"

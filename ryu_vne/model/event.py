@@ -1,0 +1,18 @@
+"""One line of the event log."""
+
+from dataclasses import dataclass
+
+# The actor of what nobody asked for: repairs, expiries, discoveries.
+CONTROLLER = "controller"
+# A tenant's history starts at its latest event of this kind, so a reused name inherits none.
+TENANT_CREATED = "tenant-created"
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    time: float
+    actor: str
+    kind: str
+    detail: str
+    tenant: str | None = None
+    network: str | None = None

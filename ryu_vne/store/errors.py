@@ -1,0 +1,9 @@
+"""How the store fails. Messages name the file or database, never a password."""
+
+
+class StoreError(Exception):
+    """A read or write failed. It may work later."""
+
+
+class StoreUnusable(StoreError):
+    """The state cannot be opened, and will not be until somebody acts."""

@@ -1,0 +1,99 @@
+"""Reading and writing the state's rows, the same on every database."""
+
+from dataclasses import asdict, dataclass, field
+
+from pydantic import TypeAdapter, ValidationError
+from sqlalchemy import Connection, delete, func, insert, select
+
+from ryu_vne.model.event import TENANT_CREATED, Event
+from ryu_vne.model.network import Cable, Network, NetworkKey
+from ryu_vne.model.tenant import Tenant
+from ryu_vne.store import schema
+from ryu_vne.store.errors import StoreUnusable
+
+MAX_EVENTS = 10_000
+
+# A drained link, or a drained switch's dpid.
+Drain = Cable | int
+
+# Bodies are these dataclasses as JSON: changing a field of one takes a migration.
+_NETWORK = TypeAdapter(Network)
+_TENANT = TypeAdapter(Tenant)
+_DRAIN: TypeAdapter[Drain] = TypeAdapter(Drain)
+
+
+@dataclass
+class Stored:
+    networks: list[Network]
+    tenants: list[Tenant]
+    drains: set[Drain]
+
+
+@dataclass
+class Batch:
+    """Changes that are stored together or not at all. None deletes."""
+
+    networks: dict[NetworkKey, Network | None] = field(default_factory=dict)
+    tenants: dict[str, Tenant | None] = field(default_factory=dict)
+    drains: dict[Drain, bool] = field(default_factory=dict)
+    events: list[Event] = field(default_factory=list)
+
+
+def load(connection: Connection, label: str) -> Stored:
+    stored, place = Stored([], [], set()), ""
+    try:
+        for tenant, name, body in connection.execute(select(schema.networks)).all():
+            place = f"network {name} of {tenant}"
+            stored.networks.append(_NETWORK.validate_json(body))
+        for name, body in connection.execute(select(schema.tenants)).all():
+            place = f"tenant {name}"
+            stored.tenants.append(_TENANT.validate_json(body))
+        for target in connection.scalars(select(schema.drains)).all():
+            place = f"drain {target}"
+            stored.drains.add(_DRAIN.validate_json(target))
+    except ValidationError as error:
+        raise StoreUnusable(f"{label} is corrupt at {place}: {error.errors()[0]['msg']}; restore a backup") from None
+    return stored
+
+
+def write(connection: Connection, batch: Batch) -> None:
+    networks, tenants, drains = schema.networks, schema.tenants, schema.drains
+    for (owner, name), network in batch.networks.items():
+        connection.execute(delete(networks).where(networks.c.tenant == owner, networks.c.name == name))
+        if network:
+            row = {"tenant": owner, "name": name, "body": _NETWORK.dump_json(network).decode()}
+            connection.execute(insert(networks), row)
+    for name, tenant in batch.tenants.items():
+        connection.execute(delete(tenants).where(tenants.c.name == name))
+        if tenant:
+            connection.execute(insert(tenants), {"name": name, "body": _TENANT.dump_json(tenant).decode()})
+    for drain, drained in batch.drains.items():
+        target = _DRAIN.dump_json(drain).decode()
+        connection.execute(delete(drains).where(drains.c.target == target))
+        if drained:
+            connection.execute(insert(drains), {"target": target})
+    if batch.events:
+        _append(connection, batch.events)
+
+
+def read_events(connection: Connection, tenant: str | None, after: int | None, limit: int) -> list[tuple[int, Event]]:
+    """Numbered events, oldest first: the first `limit` past `after`, or else the last `limit`."""
+    columns = schema.events.c
+    query = select(schema.events).limit(limit)
+    if tenant is not None:
+        own = columns.tenant == tenant
+        born = select(func.coalesce(func.max(columns.id), 0)).where(own, columns.kind == TENANT_CREATED)
+        query = query.where(own, columns.id >= connection.scalar(born))
+    if after is None:
+        query = query.order_by(columns.id.desc())
+    else:
+        query = query.where(columns.id > min(after, 2**62)).order_by(columns.id)
+    return sorted(((number, Event(*fields)) for number, *fields in connection.execute(query)), key=lambda row: row[0])
+
+
+def _append(connection: Connection, events: list[Event]) -> None:
+    # There is one writer, so it can number the rows, and a copy needs no sequence reset.
+    last = connection.scalar(select(func.max(schema.events.c.id))) or 0
+    rows = [{"id": last + offset, **asdict(event)} for offset, event in enumerate(events, 1)]
+    connection.execute(insert(schema.events), rows)
+    connection.execute(delete(schema.events).where(schema.events.c.id <= last + len(events) - MAX_EVENTS))
