@@ -1,1 +1,7 @@
-"""Offline workloads and their metrics."""
+"""Workloads, the event loop, its metrics, and sweeps over many runs."""
+
+from ryu_vne.simulation.loop import simulate
+from ryu_vne.simulation.metrics import Metrics
+from ryu_vne.simulation.workloads import PAPER, WAXMAN, WORKLOADS, Workload
+
+__all__ = ["PAPER", "WAXMAN", "WORKLOADS", "Metrics", "Workload", "simulate"]
