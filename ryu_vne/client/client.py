@@ -1,0 +1,183 @@
+"""The controller's routes as methods."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+from urllib.parse import quote, urlencode
+
+from ryu_vne.client.address import parse_addresses
+from ryu_vne.client.token_file import read_operator_token
+from ryu_vne.client.transport import Message, Transport
+from ryu_vne.model import InputError
+
+if TYPE_CHECKING:
+    from ryu_vne.model import documents
+
+DEFAULT_URL = "http://127.0.0.1:8080"
+
+
+class Client:
+    """Calls a controller, or the leader among several. One client may be shared between threads.
+
+    `url` is one URL, a list, or several separated by commas. `timeout` bounds the wait for one answer, and `patience`
+    the wait for a standby to take over, in seconds. Methods raise `ApiError` or `Unreachable`.
+    """
+
+    def __init__(
+        self,
+        url: str | Sequence[str] | None = None,
+        token: str | None = None,
+        *,
+        ca: str | os.PathLike[str] | None = None,
+        timeout: float = 60,
+        patience: float = 20,
+    ) -> None:
+        if token is None:
+            token = os.environ.get("RYU_VNE_TOKEN") or os.environ.get("RYU_VNE_OPERATOR_TOKEN") or None
+        if token and not re.fullmatch(r"[ -~]+", token := token.strip()):
+            raise InputError("the token holds characters that no token has; copy it again")
+        self._transport = Transport(
+            parse_addresses(url or os.environ.get("RYU_VNE_URL") or DEFAULT_URL),
+            token=token,
+            local_token=read_operator_token() if token is None else None,
+            ca=os.fspath(ca) if ca else os.environ.get("RYU_VNE_CA") or None,
+            timeout=timeout,
+            patience=patience,
+        )
+
+    def submit(
+        self,
+        request: Mapping[str, Any],
+        dry_run: bool = False,
+        *,
+        algorithm: str | None = None,
+        tenant: str | None = None,
+        idempotency_key: str | None = None,
+    ) -> documents.NetworkDocument:
+        """Book a new network. Every try carries the same key, so it is never booked twice."""
+        headers = {"Idempotency-Key": idempotency_key or os.urandom(16).hex()}
+        query = {"dry_run": dry_run, "algorithm": algorithm, "tenant": tenant}
+        return self._call("POST", "/v1/networks", query, dict(request), headers=headers)
+
+    def apply(
+        self,
+        request: Mapping[str, Any],
+        dry_run: bool = False,
+        *,
+        algorithm: str | None = None,
+        tenant: str | None = None,
+    ) -> documents.AppliedDocument:
+        """Create the network, or change it to match. The answer's `outcome` says which."""
+        if "name" not in request:
+            raise InputError("the request has no name")
+        query = {"dry_run": dry_run, "algorithm": algorithm, "tenant": tenant}
+        return self._call("PUT", _path("networks", str(request["name"])), query, dict(request))
+
+    def networks(self, *, tenant: str | None = None) -> list[documents.NetworkDocument]:
+        return self._call("GET", "/v1/networks", {"tenant": tenant})["networks"]
+
+    def network(self, name: str, *, rules: bool = False, tenant: str | None = None) -> documents.NetworkDocument:
+        return self._call("GET", _path("networks", name), {"rules": rules, "tenant": tenant})
+
+    def renew(
+        self, name: str, duration: float | None = None, *, tenant: str | None = None
+    ) -> documents.NetworkDocument:
+        """End the lease `duration` seconds from now; by default, the request's own duration."""
+        return self._call("PATCH", _path("networks", name), {"tenant": tenant}, {"duration": duration})
+
+    def delete(self, name: str, *, tenant: str | None = None) -> None:
+        self._call("DELETE", _path("networks", name), {"tenant": tenant}, already_done=404)
+
+    def events(
+        self, *, after: int | None = None, limit: int | None = None, tenant: str | None = None
+    ) -> list[documents.EventDocument]:
+        """Oldest first: the latest ones, or those that follow the id `after`."""
+        return self._call("GET", "/v1/events", {"after": after, "limit": limit, "tenant": tenant})["events"]
+
+    def me(self) -> documents.TenantDocument:
+        return self._call("GET", "/v1/me")
+
+    def links(self) -> list[documents.LinkDocument]:
+        return self._call("GET", "/v1/links")["links"]
+
+    def nodes(self) -> list[documents.NodeDocument]:
+        return self._call("GET", "/v1/nodes")["nodes"]
+
+    def topology(self) -> documents.TopologyDocument:
+        return self._call("GET", "/v1/topology")
+
+    def reload_topology(self) -> documents.TopologyDocument:
+        return self._call("POST", "/v1/topology/reload")
+
+    def audit(self) -> documents.AuditDocument:
+        return self._call("GET", "/v1/audit")
+
+    def drain(self, target: str, dry_run: bool = False) -> documents.MovesDocument:
+        return self._call("POST", "/v1/drain", {"dry_run": dry_run}, {"target": target})
+
+    def undrain(self, target: str) -> None:
+        self._call("POST", "/v1/undrain", body={"target": target})
+
+    def rebalance(self, dry_run: bool = False) -> documents.MovesDocument:
+        return self._call("POST", "/v1/rebalance", {"dry_run": dry_run})
+
+    def create_tenant(
+        self, name: str, *, cpu: float | None = None, bandwidth: float | str | None = None, networks: int | None = None
+    ) -> documents.TenantDocument:
+        """The answer holds the tenant's token, which is never shown again. None is no limit."""
+        quota = {"cpu": cpu, "bandwidth": bandwidth, "networks": networks}
+        return self._call("POST", "/v1/tenants", body={"name": name, "quota": quota})
+
+    def tenants(self) -> list[documents.TenantDocument]:
+        return self._call("GET", "/v1/tenants")["tenants"]
+
+    def tenant(self, name: str) -> documents.TenantDocument:
+        return self._call("GET", _path("tenants", name))
+
+    def set_quota(
+        self, name: str, *, cpu: float | None = None, bandwidth: float | str | None = None, networks: int | None = None
+    ) -> documents.TenantDocument:
+        """Replace the whole quota. None is no limit."""
+        quota = {"cpu": cpu, "bandwidth": bandwidth, "networks": networks}
+        return self._call("PUT", _path("tenants", name) + "/quota", body=quota)
+
+    def rotate_token(self, name: str) -> documents.TenantDocument:
+        return self._call("POST", _path("tenants", name) + "/token")
+
+    def remove_tenant(self, name: str, *, force: bool = False) -> None:
+        """With `force`, the tenant's networks are deleted too."""
+        self._call("DELETE", _path("tenants", name), {"force": force}, already_done=404)
+
+    def healthy(self) -> bool:
+        """Whether one of the controllers takes requests now."""
+        return self._transport.has_leader()
+
+    def _call(
+        self,
+        method: str,
+        path: str,
+        query: Mapping[str, object] | None = None,
+        body: Mapping[str, Any] | None = None,
+        *,
+        headers: Mapping[str, str] | None = None,
+        already_done: int | None = None,
+    ) -> Any:
+        given = {
+            key: "true" if value is True else value
+            for key, value in (query or {}).items()
+            if value is not None and value is not False
+        }
+        target = f"{path}?{urlencode(given, errors='surrogateescape')}" if given else path
+        content = None if body is None else json.dumps(body).encode()
+        headers = {**(headers or {}), **({"Content-Type": "application/json"} if content else {})}
+        return self._transport.send(Message(method, target, content, headers, already_done))
+
+
+def _path(collection: str, name: str) -> str:
+    if not name:
+        raise InputError("the name is empty")
+    return f"/v1/{collection}/{quote(name, safe='', errors='surrogateescape')}"
