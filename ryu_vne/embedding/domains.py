@@ -1,0 +1,59 @@
+"""Mapping domains: the hosts a virtual node may take (D_v), and the paths a virtual link may take (D_e)."""
+
+from dataclasses import dataclass
+from typing import Generic, Protocol, TypeVar
+
+from ryu_vne.embedding.bitset import bitset
+from ryu_vne.model import Ledger, Request, Substrate, VirtualNode
+
+
+class LinkDomain(Protocol):
+    """D_e, as far as the consistency procedures look at it: by the ends of its paths. Hosts are bit sets."""
+
+    def ends(self) -> tuple[int, int]:
+        """The paper's u(D_e) and v(D_e): the hosts where some path starts, and where some path stops."""
+
+    def keep_between(self, sources: int, targets: int) -> None:
+        """Remove the paths that do not start in `sources` and stop in `targets`."""
+
+
+class InducingDomain(LinkDomain, Protocol):
+    def joined_to(self, hosts: int) -> int:
+        """The hosts at the other end of a path from one of `hosts`: its neighbours in the induced network."""
+
+
+D = TypeVar("D", bound=LinkDomain)
+
+
+@dataclass(slots=True)
+class Domains(Generic[D]):
+    """`nodes[v]` is D_v as a bit set; `links[e]` is D_e, for the virtual link between the two nodes `ends[e]`."""
+
+    nodes: list[int]
+    links: list[D]
+    ends: list[tuple[int, int]]
+
+
+def allowed_hosts(substrate: Substrate, node: VirtualNode) -> list[int]:
+    """The places in the substrate's nodes that the pins and Δ of `node` allow, whatever is free there."""
+    hosts = sorted({substrate.node_index[pin] for pin in node.pins}) if node.pins else range(len(substrate.nodes))
+    if node.position is None or node.max_distance is None:
+        return list(hosts)
+    return [host for host in hosts if node.may_sit_on(substrate.nodes[host])]
+
+
+def node_domain(ledger: Ledger, node: VirtualNode) -> list[int]:
+    """D_v (Definition 2.2): the allowed hosts that have the CPU free."""
+    free, cpu = ledger.free_cpu, node.cpu
+    return [host for host in allowed_hosts(ledger.substrate, node) if free[host] >= cpu]
+
+
+def node_domains(ledger: Ledger, request: Request) -> list[int]:
+    """D_v of each virtual node, as bit sets."""
+    return [bitset(node_domain(ledger, node)) for node in request.nodes]
+
+
+def virtual_ends(request: Request) -> list[tuple[int, int]]:
+    """For each virtual link, the places of its source and target in the request's nodes."""
+    place = {node.id: index for index, node in enumerate(request.nodes)}
+    return [(place[link.source], place[link.target]) for link in request.links]
