@@ -1,0 +1,105 @@
+"""The Flask app that serves the route table."""
+
+from __future__ import annotations
+
+import json
+import time
+from functools import cached_property, partial
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
+
+from flask import Flask, Response, request
+from werkzeug.routing import BaseConverter
+
+from ryu_vne.api import metrics
+from ryu_vne.api.bodies import discard_body_after, read_body
+from ryu_vne.api.call import Call
+from ryu_vne.api.gate import Gate
+from ryu_vne.api.limits import Limits
+from ryu_vne.api.openapi import openapi_document
+from ryu_vne.api.parameters import read_parameters
+from ryu_vne.api.problems import problem_response
+from ryu_vne.api.routes import METRICS, OPENAPI, ROUTES, Access, Route
+
+if TYPE_CHECKING:
+    from ryu_vne.service import Office
+
+
+class _AnyText(BaseConverter):
+    """A network's name may hold slashes, and WSGI has decoded them by the time routes are matched."""
+
+    regex = "(?s:.+)"
+    part_isolating = False
+
+
+def create_app(office: Office, operator_token: str, limits: Limits = Limits()) -> Flask:  # noqa: B008 (frozen)
+    app = Flask(__name__, static_folder=None)
+    app.url_map.merge_slashes = False
+    app.url_map.converters["text"] = _AnyText
+    dispatcher = _Dispatcher(office, Gate(office, operator_token, limits), limits)
+    for route in ROUTES:
+        rule = route.path.replace("/networks/{name}", "/networks/<text:name>").replace("{name}", "<name>")
+        app.add_url_rule(rule, route.operation, partial(dispatcher.serve, route), methods=[route.method])
+    if find_spec("ryu_vne.api.dashboard"):
+        from ryu_vne.api.dashboard import blueprint
+
+        app.register_blueprint(blueprint)
+    app.register_error_handler(Exception, problem_response)
+    app.after_request(_finish)
+    return app
+
+
+class _Dispatcher:
+    def __init__(self, office: Office, gate: Gate, limits: Limits) -> None:
+        self._office = office
+        self._gate = gate
+        self._limits = limits
+        self._metrics = metrics.Metrics(office)
+
+    def serve(self, route: Route, name: str = "") -> Response:
+        started = time.perf_counter()
+        try:
+            response = self._answer(route, name)
+        except Exception as error:
+            response = problem_response(error)
+        self._metrics.count_request(route.operation, response.status_code, time.perf_counter() - started)
+        return response
+
+    def _answer(self, route: Route, name: str) -> Response:
+        actor = "" if route.access is Access.ANYONE else self._gate.admit(request, route.access)
+        parameters = read_parameters(request, route.parameters)
+        if route is OPENAPI:
+            return Response(self._openapi, mimetype="application/json")
+        if route is METRICS:
+            return Response(self._metrics.render(), content_type=metrics.MEDIA_TYPE)
+        service = self._office.service()
+        if route.handler is None:
+            return _json_response(200, {"status": "ok"})
+        body = b""
+        if route.body:
+            body = read_body(request, self._limits.body_bytes)
+            self._gate.charge_body(actor, len(body))
+            # A body may be long in coming: meanwhile the token may be revoked, or the lead lost.
+            actor, service = self._gate.identify(request), self._office.service()
+        status, document = route.handler(Call(self._office, service, self._limits, actor, name, parameters, body))
+        return _json_response(status, document)
+
+    @cached_property
+    def _openapi(self) -> str:
+        return json.dumps(openapi_document(self._limits))
+
+
+def _json_response(status: int, document: object) -> Response:
+    if document is None:
+        response = Response(status=status)
+        del response.headers["Content-Type"]
+        return response
+    return Response(json.dumps(document, separators=(",", ":")) + "\n", status, mimetype="application/json")
+
+
+def _finish(response: Response) -> Response:
+    response.headers["X-Content-Type-Options"] = "nosniff"
+    response.headers.setdefault("Cache-Control", "no-store")
+    if response.status_code > 400:
+        discard_body_after(response, request)
+    return response

@@ -1,0 +1,117 @@
+"""What each route asks of the service. A handler returns the status and the document."""
+
+from ryu_vne.api.bodies import ORIGIN, LeaseBody, QuotaBody, TargetBody, TenantBody, parse_body
+from ryu_vne.api.call import Call
+from ryu_vne.api.parameters import AFTER, ALGORITHM, DRY_RUN, FORCE, IDEMPOTENCY_KEY, LIMIT, RULES
+from ryu_vne.model import InputError
+
+Reply = tuple[int, object]
+
+
+def submit_network(call: Call) -> Reply:
+    network = call.service.admission.submit(
+        call.owner(),
+        call.request(),
+        actor=call.actor,
+        dry_run=call[DRY_RUN],
+        algorithm=call[ALGORITHM],
+        idempotency_key=call[IDEMPOTENCY_KEY],
+    )
+    return 200 if call[DRY_RUN] else 201, network
+
+
+def apply_network(call: Call) -> Reply:
+    owner, request = call.owner(), call.request()
+    if request.name != call.name:
+        raise InputError(f"{ORIGIN}: name: {request.name!r} is not the name in the URL")
+    network, outcome = call.service.admission.apply(
+        owner, request, actor=call.actor, dry_run=call[DRY_RUN], algorithm=call[ALGORITHM]
+    )
+    return 201 if outcome == "created" and not call[DRY_RUN] else 200, {**network, "outcome": outcome}
+
+
+def list_networks(call: Call) -> Reply:
+    return 200, {"networks": call.service.views.networks(call.scope())}
+
+
+def show_network(call: Call) -> Reply:
+    return 200, call.service.views.network(call.owner(), call.name, rules=call[RULES])
+
+
+def renew_network(call: Call) -> Reply:
+    duration = parse_body(call.body, LeaseBody).duration
+    return 200, call.service.admission.renew(call.owner(), call.name, duration, actor=call.actor)
+
+
+def delete_network(call: Call) -> Reply:
+    call.service.admission.delete(call.owner(), call.name, actor=call.actor)
+    return 204, None
+
+
+def list_events(call: Call) -> Reply:
+    return 200, {"events": call.service.events(call.scope(), after=call[AFTER], limit=call[LIMIT])}
+
+
+def show_caller(call: Call) -> Reply:
+    return 200, call.service.tenants.get(call.actor)
+
+
+def list_links(call: Call) -> Reply:
+    return 200, {"links": call.service.views.links()}
+
+
+def list_nodes(call: Call) -> Reply:
+    return 200, {"nodes": call.service.views.nodes()}
+
+
+def show_topology(call: Call) -> Reply:
+    return 200, call.service.views.topology()
+
+
+def reload_topology(call: Call) -> Reply:
+    return 200, call.office.reload_topology(call.actor)
+
+
+def audit(call: Call) -> Reply:
+    return 200, call.service.audit()
+
+
+def drain(call: Call) -> Reply:
+    target = parse_body(call.body, TargetBody).target
+    return 200, call.service.maintenance.drain(target, actor=call.actor, dry_run=call[DRY_RUN])
+
+
+def undrain(call: Call) -> Reply:
+    call.service.maintenance.undrain(parse_body(call.body, TargetBody).target, actor=call.actor)
+    return 204, None
+
+
+def rebalance(call: Call) -> Reply:
+    return 200, call.service.maintenance.rebalance(actor=call.actor, dry_run=call[DRY_RUN])
+
+
+def create_tenant(call: Call) -> Reply:
+    body = parse_body(call.body, TenantBody)
+    return 201, call.service.tenants.create(body.name, (body.quota or QuotaBody()).to_quota(), actor=call.actor)
+
+
+def list_tenants(call: Call) -> Reply:
+    return 200, {"tenants": call.service.tenants.all()}
+
+
+def show_tenant(call: Call) -> Reply:
+    return 200, call.service.tenants.get(call.name)
+
+
+def set_quota(call: Call) -> Reply:
+    quota = parse_body(call.body, QuotaBody).to_quota()
+    return 200, call.service.tenants.set_quota(call.name, quota, actor=call.actor)
+
+
+def rotate_token(call: Call) -> Reply:
+    return 200, call.service.tenants.rotate(call.name, actor=call.actor)
+
+
+def remove_tenant(call: Call) -> Reply:
+    call.service.tenants.remove(call.name, actor=call.actor, force=call[FORCE])
+    return 204, None

@@ -1,0 +1,93 @@
+"""Prometheus metrics. No label holds a tenant's or a network's name, so a shared dashboard gives none away."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
+
+from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector, generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from ryu_vne.service.errors import NotLeader
+
+if TYPE_CHECKING:
+    from ryu_vne.service import Office, Service
+
+MEDIA_TYPE = "text/plain; version=0.0.4; charset=utf-8"
+
+_BITS_PER_MEGABIT = 1e6
+
+
+class Metrics:
+    def __init__(self, office: Office) -> None:
+        self._registry = registry = CollectorRegistry()
+        self._requests = Counter(
+            "ryu_vne_http_requests", "API requests answered.", ["operation", "status"], registry=registry
+        )
+        self._seconds = Histogram(
+            "ryu_vne_http_request_seconds", "Time to answer an API request.", ["operation"], registry=registry
+        )
+        ProcessCollector(registry=registry)
+        registry.register(_StateCollector(office))
+
+    def count_request(self, operation: str, status: int, seconds: float) -> None:
+        self._requests.labels(operation, status).inc()
+        self._seconds.labels(operation).observe(seconds)
+
+    def render(self) -> bytes:
+        return generate_latest(self._registry)
+
+
+class _StateCollector(Collector):
+    def __init__(self, office: Office) -> None:
+        self._office = office
+
+    def collect(self) -> Iterator[Metric]:
+        try:
+            service = self._office.service()
+        except NotLeader:
+            service = None
+        yield GaugeMetricFamily("ryu_vne_leader", "Whether this controller takes requests.", service is not None)
+        if service is not None:
+            yield from _bookings(service)
+            yield from _links(service)
+            yield from _nodes(service)
+
+
+def _bookings(service: Service) -> Iterator[Metric]:
+    states = [network["state"] for network in service.views.networks(None)]
+    yield _gauge("networks", "Networks.", "state", ((state, states.count(state)) for state in ("active", "degraded")))
+    yield GaugeMetricFamily("ryu_vne_tenants", "Tenants.", len(service.tenants.all()))
+    events = CounterMetricFamily("ryu_vne_events", "Events since this controller took the lead.", labels=["kind"])
+    for kind, count in sorted(service.event_counts.items()):
+        events.add_metric([kind], count)
+    yield events
+
+
+def _links(service: Service) -> Iterator[Metric]:
+    links = service.views.links()
+    yield _gauge("link_up", "Whether the link is up.", "link", ((link["id"], link["up"]) for link in links))
+    for name, meaning, rates in (
+        ("capacity", "Capacity in each direction.", [link["capacity"] for link in links]),
+        ("reserved", "Bandwidth reserved, backups included.", [link["reserved"] for link in links]),
+        ("measured", "Traffic in the busier direction.", [link["measured"] for link in links]),
+        ("dropped", "Traffic for this link that meters dropped.", [link["dropped"] for link in links]),
+    ):
+        pairs = zip(links, rates, strict=True)
+        values = ((link["id"], rate * _BITS_PER_MEGABIT) for link, rate in pairs if rate is not None)
+        yield _gauge(f"link_{name}_bits_per_second", meaning, "link", values)
+
+
+def _nodes(service: Service) -> Iterator[Metric]:
+    nodes = service.views.nodes()
+    yield _gauge("node_up", "Whether the switch is up.", "node", ((node["id"], node["up"]) for node in nodes))
+    yield _gauge("node_capacity_cpus", "CPUs on offer.", "node", ((node["id"], node["capacity"]) for node in nodes))
+    yield _gauge("node_reserved_cpus", "CPUs reserved.", "node", ((node["id"], node["reserved"]) for node in nodes))
+
+
+def _gauge(name: str, meaning: str, label: str, values: Iterable[tuple[str, float]]) -> Metric:
+    family = GaugeMetricFamily(f"ryu_vne_{name}", meaning, labels=[label])
+    for key, value in values:
+        family.add_metric([key], value)
+    return family
