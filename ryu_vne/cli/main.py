@@ -1,39 +1,128 @@
 """The `ryu-vne` command: which commands there are, and how their errors end."""
 
+import inspect
+import io
 import sys
+from collections.abc import Callable
 from importlib import import_module
 from importlib.util import find_spec
+from typing import Annotated
 
 import typer
 
+from ryu_vne import __version__
+from ryu_vne.cli import capacity, events, maintenance, networks, tenants, topology
 from ryu_vne.cli.errors import Failure
+from ryu_vne.cli.terminal import note
+from ryu_vne.client import ApiError, Unreachable
 from ryu_vne.model import InputError
 
-app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
+Command = Callable[..., None]
+
+HELP = """Virtual networks with guaranteed bandwidth on OpenFlow switches.
+
+Commands find the controller at RYU_VNE_URL (by default http://127.0.0.1:8080) and act with RYU_VNE_TOKEN (by default
+the operator's token on this machine). They exit with 0 on success, 1 on a rejection or failed check, 2 on bad input.
+
+Examples:
+  sudo ryu-vne demo
+  ryu-vne serve --topology mesh.yaml
+  ryu-vne submit blue.yaml
+"""
 
 
-@app.callback()
-def root() -> None:
-    """Virtual networks with guaranteed bandwidth on OpenFlow switches."""
+def _present(*names: str) -> dict[str, Command]:
+    pairs = (name.split(".") for name in names)
+    return {
+        function.replace("_", "-"): getattr(import_module(f"ryu_vne.cli.{module}"), function)
+        for module, function in pairs
+        if find_spec(f"ryu_vne.cli.{module}")
+    }
 
 
-for module, function in [
-    ("serve", "serve"),
-    ("state", "copy_state"),
-    ("lab", "lab"),
-    ("demo", "demo"),
-    ("embed", "embed"),
-    ("convert", "convert"),
-    ("simulate", "simulate"),
-    ("sweep", "sweep"),
-]:
-    if find_spec(f"ryu_vne.cli.{module}"):
-        app.command()(getattr(import_module(f"ryu_vne.cli.{module}"), function))
+COMMANDS: dict[str, dict[str, Command]] = {
+    "Run": _present("demo.demo", "lab.lab", "serve.serve", "state.copy_state"),
+    "Networks": {
+        "submit": networks.submit,
+        "apply": networks.apply,
+        "list": networks.list_networks,
+        "show": networks.show,
+        "renew": networks.renew,
+        "delete": networks.delete,
+        "events": events.events,
+    },
+    "Operate": {
+        "links": capacity.links,
+        "nodes": capacity.nodes,
+        "topology": topology.topology,
+        "reload": topology.reload,
+        "audit": maintenance.audit,
+        "drain": maintenance.drain,
+        "undrain": maintenance.undrain,
+        "rebalance": maintenance.rebalance,
+    },
+    "Offline": _present("embed.embed", "simulate.simulate", "sweep.sweep", "convert.convert"),
+}
+TENANT_COMMANDS: dict[str, Command] = {
+    "create": tenants.create,
+    "list": tenants.list_tenants,
+    "quota": tenants.quota,
+    "rotate": tenants.rotate,
+    "remove": tenants.remove,
+}
+
+_BAD_INPUT_STATUSES = (400, 413, 422)
+
+
+def _help(text: str) -> str:
+    """Typer keeps line breaks and reads brackets as markup. Prose is to flow, and examples to stand as written."""
+    paragraphs = text.strip().replace("[", r"\[").split("\n\n")
+    return "\n\n".join(part if "\n " in f"\n{part}" else part.replace("\n", " ") for part in paragraphs)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"ryu-vne {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def _build_app() -> typer.Typer:
+    root = typer.Typer(
+        callback=_root,
+        help=_help(HELP),
+        no_args_is_help=True,
+        rich_markup_mode="rich",
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    for panel, commands in COMMANDS.items():
+        for name, command in commands.items():
+            root.command(name, help=_help(inspect.getdoc(command) or ""), rich_help_panel=panel)(command)
+    tenant = typer.Typer(help="Create, list and remove tenants; set quotas; rotate tokens.", no_args_is_help=True)
+    for name, command in TENANT_COMMANDS.items():
+        tenant.command(name, help=_help(inspect.getdoc(command) or ""))(command)
+    root.add_typer(tenant, name="tenant", rich_help_panel="Operate")
+    return root
+
+
+app = _build_app()
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that the terminal's encoding lacks is spelt out, not a crash.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="ryu-vne")
-    except (InputError, Failure) as error:
-        print(f"ryu-vne: {error}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 1)
+    except (InputError, Failure, ApiError, Unreachable) as error:
+        status = error.status if isinstance(error, ApiError) else None
+        note(f"ryu-vne: {error}{'; set RYU_VNE_TOKEN' if status == 401 else ''}")
+        sys.exit(2 if isinstance(error, InputError) or status in _BAD_INPUT_STATUSES else 1)
