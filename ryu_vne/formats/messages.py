@@ -1,0 +1,65 @@
+"""The parts of an error message: where it happened, the text at fault, and what was probably meant."""
+
+import logging
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from difflib import get_close_matches
+from itertools import islice
+
+from ryu_vne.model import InputError
+
+Notify = Callable[[str], None]
+
+log_note: Notify = logging.getLogger("ryu_vne.formats").warning
+
+_LONGEST_QUOTE = 60
+_MOST_CANDIDATES = 2_000
+
+
+@contextmanager
+def within(place: str) -> Iterator[None]:
+    """Puts `place` before the message of any input error raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise placed(error, place) from None
+
+
+def placed(error: InputError, place: str) -> InputError:
+    return type(error)(f"{printable(place)}: {error}")
+
+
+def printable(text: str) -> str:
+    """Text that stays on one line and moves no terminal's cursor."""
+    if text.isprintable():
+        return text
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+def shown(value: object) -> str:
+    """A value from the input, short and safe to print."""
+    if isinstance(value, Mapping):
+        return "a mapping"
+    if isinstance(value, list | tuple | set):
+        return "a list"
+    if value is None:
+        return "nothing"
+    if isinstance(value, int) and value.bit_length() > 128:
+        return "a huge number"
+    text = str(value)
+    return f"'{printable(text[:_LONGEST_QUOTE])}{'...' if len(text) > _LONGEST_QUOTE else ''}'"
+
+
+def closest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    by_folded = {candidate.casefold()[:_LONGEST_QUOTE]: candidate for candidate in islice(known, _MOST_CANDIDATES)}
+    matches = get_close_matches(word[:_LONGEST_QUOTE].casefold(), by_folded, n=1, cutoff=cutoff)
+    return by_folded[matches[0]] if matches else None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    match = closest(word, known)
+    return f"; did you mean {shown(match)}?" if match else ""
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,192 @@
+"""Our own format to the model. Every other reader ends here too, so one set of checks holds for all."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from ryu_vne.formats import limits
+from ryu_vne.formats.identifiers import read_name
+from ryu_vne.formats.messages import Notify, counted, shown, suggestion, within
+from ryu_vne.formats.schema import (
+    LinkFields,
+    NodeFields,
+    RequestFields,
+    RequestLinkFields,
+    RequestNodeFields,
+    SubstrateFields,
+    SubstrateLinkFields,
+    SubstrateNodeFields,
+    at_entry,
+    check,
+)
+from ryu_vne.model import (
+    InputError,
+    Position,
+    Request,
+    Substrate,
+    SubstrateLink,
+    SubstrateNode,
+    VirtualLink,
+    VirtualNode,
+)
+from ryu_vne.model.substrate import DEFAULT_BANDWIDTH, DEFAULT_CPU
+from ryu_vne.model.units import capacity, demand, public
+
+
+def build_substrate(
+    document: object, default_cpu: Decimal | None, default_bandwidth: Decimal | None, notify: Notify
+) -> Substrate:
+    fields = check(SubstrateFields, document)
+    _require_size(fields.nodes, limits.SUBSTRATE_NODES, fields.links, limits.SUBSTRATE_LINKS)
+    builder = _SubstrateBuilder(default_cpu, default_bandwidth)
+    for number, entry in enumerate(fields.nodes, 1):
+        with at_entry("node", number, entry):
+            builder.add_node(check(SubstrateNodeFields, entry))
+    for number, entry in enumerate(fields.links, 1):
+        with at_entry("link", number, entry):
+            builder.add_link(check(SubstrateLinkFields, entry))
+    if filled := list(builder.filled_in()):
+        notify(f"filled in {' and '.join(filled)}")
+    return builder.substrate()
+
+
+def build_request(
+    document: object,
+    default_name: str | None,
+    max_nodes: int = limits.REQUEST_NODES,
+    max_links: int = limits.REQUEST_LINKS,
+) -> Request:
+    fields = check(RequestFields, document)
+    _require_size(fields.nodes, max_nodes, fields.links, max_links)
+    if fields.name is None and default_name is None:
+        raise InputError("name is missing")
+    with within("name"):
+        name = fields.name or read_name(default_name)
+    roster = _Roster()
+    nodes, links = [], []
+    for number, entry in enumerate(fields.nodes, 1):
+        with at_entry("node", number, entry):
+            node = check(RequestNodeFields, entry)
+            reach = fields.max_distance if node.max_distance is None else node.max_distance
+            position = roster.add(node)
+            nodes.append(VirtualNode(node.id, demand(node.cpu or 0), position, reach, node.pin or (), node.untagged))
+    for number, entry in enumerate(fields.links, 1):
+        with at_entry("link", number, entry):
+            link = check(RequestLinkFields, entry)
+            roster.require_ends(link)
+            links.append(VirtualLink(link.source, link.target, demand(link.bandwidth), link.max_delay))
+    degrees = Counter(end for link in links for end in (link.source, link.target))
+    for number, (entry, virtual) in enumerate(zip(fields.nodes, nodes, strict=True), 1):
+        if virtual.untagged and degrees[virtual.id] > 1:
+            with at_entry("node", number, entry):
+                raise InputError(f"untagged needs a node with one link; its {degrees[virtual.id]} need VLANs to differ")
+    return Request(name, tuple(nodes), tuple(links), fields.duration, fields.protected)
+
+
+def _require_size(nodes: Collection[Any], max_nodes: int, links: Collection[Any], max_links: int) -> None:
+    if not nodes:
+        raise InputError("nodes: there must be at least one")
+    limits.require_at_most(len(nodes), max_nodes, "nodes")
+    limits.require_at_most(len(links), max_links, "links")
+
+
+class _Roster:
+    """The nodes so far: each id once, and all positions of one kind."""
+
+    def __init__(self) -> None:
+        self.numbers: dict[str, int] = {}
+        self.first_located: tuple[str, Position] | None = None
+
+    def add(self, node: NodeFields) -> Position | None:
+        if node.id in self.numbers:
+            raise InputError(f"duplicate id: node {self.numbers[node.id]} has it too")
+        self.numbers[node.id] = len(self.numbers) + 1
+        position = node.position()
+        if position:
+            other, first = self.first_located = self.first_located or (node.id, position)
+            if first.geographic != position.geographic:
+                raise InputError(f"grid positions (x, y) are mixed with lat and lon: see node {shown(other)}")
+        return position
+
+    def require_ends(self, link: LinkFields) -> None:
+        for key, end in (("source", link.source), ("target", link.target)):
+            if end not in self.numbers:
+                raise InputError(f"{key}: unknown node {shown(end)}{suggestion(end, self.numbers)}")
+        if link.source == link.target:
+            raise InputError("a link cannot join a node to itself")
+
+
+class _SubstrateBuilder:
+    def __init__(self, default_cpu: Decimal | None, default_bandwidth: Decimal | None) -> None:
+        self.cpu = DEFAULT_CPU if default_cpu is None else capacity(default_cpu)
+        self.bandwidth = DEFAULT_BANDWIDTH if default_bandwidth is None else capacity(default_bandwidth)
+        self.bandwidth_assumed = default_bandwidth is None
+        self.roster = _Roster()
+        self.nodes: list[SubstrateNode] = []
+        self.links: list[SubstrateLink] = []
+        self.link_ids: set[str] = set()
+        self.dpids: dict[int, NodeFields] = {}
+        self.port_uses: dict[tuple[str, int], str] = {}
+        self.without_cpu = self.without_bandwidth = 0
+
+    def add_node(self, node: SubstrateNodeFields) -> None:
+        position = self.roster.add(node)
+        dpid = node.dpid or len(self.nodes) + 1
+        if other := self.dpids.get(dpid):
+            implied = "dpid" not in node.model_fields_set & other.model_fields_set
+            why = " (a node with no dpid takes its place in the list)" if implied else ""
+            raise InputError(f"duplicate dpid {dpid}: node {shown(other.id)} has it too{why}")
+        self.dpids[dpid] = node
+        self.port_uses.update({(node.id, port): "an access port" for port in node.access_ports or ()})
+        self.without_cpu += node.cpu is None
+        cpu = self.cpu if node.cpu is None else capacity(node.cpu)
+        self.nodes.append(SubstrateNode(node.id, cpu, dpid, position, node.access_ports))
+
+    def add_link(self, link: SubstrateLinkFields) -> None:
+        self.roster.require_ends(link)
+        if link.id in self.link_ids:
+            raise InputError(f"duplicate id {shown(link.id)}")
+        if link.id:
+            self.link_ids.add(link.id)
+        for node, port, far in (
+            (link.source, link.source_port, link.target),
+            (link.target, link.target_port, link.source),
+        ):
+            if port:
+                if use := self.port_uses.get((node, port)):
+                    raise InputError(f"port {port} of {shown(node)} is already {use}")
+                self.port_uses[node, port] = f"on a link to {shown(far)}"
+        if link.bandwidth is None:
+            self.without_bandwidth += 1
+            bandwidth, assumed = self.bandwidth, self.bandwidth_assumed
+        else:
+            bandwidth, assumed = capacity(link.bandwidth), link.bandwidth_assumed
+        ports = link.source_port, link.target_port
+        self.links.append(
+            SubstrateLink(link.id or "", link.source, link.target, bandwidth, link.delay, *ports, assumed)
+        )
+
+    def filled_in(self) -> Iterator[str]:
+        if self.without_cpu:
+            yield f"{public(self.cpu)} CPUs on {counted(self.without_cpu, 'node')} (--default-cpu)"
+        if self.without_bandwidth:
+            yield f"{public(self.bandwidth)} Mbit/s on {counted(self.without_bandwidth, 'link')} (--default-bandwidth)"
+
+    def substrate(self) -> Substrate:
+        return Substrate(self.nodes, self._named_links())
+
+    def _named_links(self) -> Iterator[SubstrateLink]:
+        # The ids of `unused_id`, but counting on from the last one: many parallel links must not take quadratic time.
+        counts: Counter[str] = Counter()
+        for link in self.links:
+            if link.id:
+                yield link
+                continue
+            name = wanted = f"{link.source}-{link.target}"
+            while name in self.link_ids:
+                counts[wanted] += 1
+                name = f"{wanted}#{counts[wanted] + 1}"
+            self.link_ids.add(name)
+            yield replace(link, id=name)

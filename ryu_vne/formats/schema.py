@@ -1,0 +1,222 @@
+"""The keys of our own format, and the check of one mapping against them."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from decimal import Decimal
+from functools import cache, partial
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationError, WithJsonSchema
+
+from ryu_vne.formats import amounts, identifiers, limits
+from ryu_vne.formats.messages import placed, shown, suggestion
+from ryu_vne.formats.syntax import Bare, line_of
+from ryu_vne.model import InputError, Position
+
+SYNONYMS = {"edges": "links", "latitude": "lat", "longitude": "lon", "lng": "lon", "pins": "pin"}
+
+_NULLS = ("~", "null", "Null", "NULL")
+_TEXT_KEYS = ("id", "name", "source", "target")
+
+_NUMBER = {"type": "number", "minimum": 0, "maximum": limits.AMOUNT}
+_TEXT = {"type": "string", "minLength": 1, "maxLength": limits.NAME_LENGTH}
+_ID = {"anyOf": [_TEXT, {"type": "number"}]}
+_WITH_UNIT = {"anyOf": [_NUMBER, {"type": "string", "pattern": r"^[0-9]+(\.[0-9]+)? ?[A-Za-z/]*$"}]}
+
+
+def _read_list(value: object) -> list[Any]:
+    if not isinstance(value, list | tuple):
+        raise InputError(f"expected a list, found {shown(value)}")
+    return list(value)
+
+
+def _by(read: Callable[[Any], object]) -> PlainValidator:
+    return PlainValidator(lambda value: read(value))
+
+
+def _within(most: int) -> WithJsonSchema:
+    return WithJsonSchema({"type": "number", "minimum": -most, "maximum": most})
+
+
+Id = Annotated[str, _by(identifiers.read_id), WithJsonSchema(_ID)]
+LinkId = Annotated[str, _by(partial(identifiers.read_id, longest=limits.LINK_ID_LENGTH))]
+Name = Annotated[str, _by(identifiers.read_name), WithJsonSchema({**_TEXT, "pattern": "^[^/]+$"})]
+Pins = Annotated[
+    tuple[str, ...],
+    _by(identifiers.read_pins),
+    WithJsonSchema({"anyOf": [*_ID["anyOf"], {"type": "array", "items": _ID, "minItems": 1}]}),
+]
+Flag = Annotated[bool, _by(identifiers.read_flag), WithJsonSchema({"type": "boolean"})]
+Port = Annotated[int, _by(identifiers.read_port)]
+Cpu = Annotated[Decimal, _by(amounts.read_cpu), WithJsonSchema(_NUMBER)]
+Bandwidth = Annotated[Decimal, _by(amounts.read_bandwidth), WithJsonSchema(_WITH_UNIT)]
+Delay = Annotated[float, _by(amounts.read_delay), WithJsonSchema(_WITH_UNIT)]
+Duration = Annotated[float, _by(amounts.read_duration), WithJsonSchema(_WITH_UNIT)]
+Distance = Annotated[float, _by(amounts.read_distance), WithJsonSchema(_NUMBER)]
+Time = Annotated[float, _by(amounts.read_time)]
+Coordinate = Annotated[float, _by(amounts.read_coordinate), _within(limits.AMOUNT)]
+Latitude = Annotated[float, _by(partial(amounts.read_coordinate, most=90)), _within(90)]
+Longitude = Annotated[float, _by(partial(amounts.read_coordinate, most=180)), _within(180)]
+Entries = Annotated[list[Any], _by(_read_list), WithJsonSchema({"type": "array"})]
+
+
+class Fields(BaseModel):
+    model_config = ConfigDict(extra="forbid", defer_build=True)
+
+
+class NodeFields(Fields):
+    id: Id
+    cpu: Cpu | None = Field(None, description="CPUs.")
+    x: Coordinate | None = None
+    y: Coordinate | None = None
+    lat: Latitude | None = None
+    lon: Longitude | None = None
+
+    def position(self) -> Position | None:
+        if (self.x is not None or self.y is not None) and (self.lat is not None or self.lon is not None):
+            raise InputError("a grid position (x, y) is mixed with lat and lon; use one kind")
+        if self.x is not None and self.y is not None:
+            return Position(self.x, self.y)
+        if self.lon is not None and self.lat is not None:
+            return Position(self.lon, self.lat, geographic=True)
+        for given, missing in (("x", "y"), ("y", "x"), ("lat", "lon"), ("lon", "lat")):
+            if getattr(self, given) is not None:
+                raise InputError(f"{given} is given without {missing}")
+        return None
+
+
+class LinkFields(Fields):
+    source: Id
+    target: Id
+
+
+class SubstrateNodeFields(NodeFields):
+    dpid: Annotated[int, _by(identifiers.read_dpid)] | None = None
+    access_ports: Annotated[tuple[int, ...], _by(identifiers.read_ports)] | None = None
+
+
+class SubstrateLinkFields(LinkFields):
+    id: LinkId | None = None
+    bandwidth: Bandwidth | None = None
+    bandwidth_assumed: Flag = False
+    delay: Delay = 0.0
+    source_port: Port | None = None
+    target_port: Port | None = None
+
+
+class SubstrateFields(Fields):
+    name: Id | None = None
+    nodes: Entries
+    links: Entries = []
+
+
+class RequestNodeFields(NodeFields):
+    max_distance: Distance | None = Field(None, description="Overrides the request's.")
+    pin: Pins | None = Field(None, description="The substrate node, or nodes, that may host it.")
+    untagged: Flag = Field(False, description="Take a whole access port, with no VLAN. For a node with one link.")
+
+
+class RequestLinkFields(LinkFields):
+    bandwidth: Bandwidth = Field(description="Mbit/s in each direction, or text with a unit, like 1Gbps.")
+    max_delay: Delay | None = Field(None, description="Milliseconds, one way.")
+
+
+class RequestFields(Fields):
+    name: Name | None = None
+    nodes: Entries
+    links: Entries = []
+    max_distance: Distance | None = Field(None, description="From a node's position to its host: grid units, or km.")
+    duration: Duration | None = Field(None, description="Seconds until the network ends by itself.")
+    protected: Flag = Field(False, description="Reserve a link-disjoint backup path for each link.")
+
+
+class ArrivalFields(Fields):
+    arrival: Time
+    lifetime: Time
+    request: Any
+
+
+Checked = TypeVar("Checked", bound=Fields)
+
+
+def check(kind: type[Checked], entry: object) -> Checked:
+    """Reads one mapping. Keys match in any case, and a null is the same as no key."""
+    if not isinstance(entry, Mapping):
+        raise InputError(f"expected a mapping with {', '.join(keys_of(kind).values())}; found {shown(entry)}")
+    known = keys_of(kind)
+    given: dict[str, Any] = {}
+    for key, value in entry.items():
+        name = known.get(key) or known.get(folded(key)) or known.get(SYNONYMS.get(folded(key), ""))
+        if name is None:
+            raise InputError(_unknown_key(key, list(known.values())))
+        if name in given:
+            raise InputError(f"duplicate key: {shown(key)} gives {name} a second time")
+        given[name] = value
+    try:
+        return kind.model_validate({name: value for name, value in given.items() if not is_null(name, value)})
+    except ValidationError as errors:
+        first = errors.errors()[0]
+        name = str(first["loc"][0])
+        if first["type"] == "missing":
+            raise InputError(f"{name} is missing") from None
+        raise InputError(f"{name}: {first['ctx']['error']}") from None
+
+
+@cache
+def keys_of(kind: type[Fields]) -> dict[str, str]:
+    return {folded(name): name for name in kind.model_fields}
+
+
+def folded(key: object) -> str:
+    """A key with case, spaces, hyphens and underscores taken out."""
+    return re.sub(r"[\s_-]", "", key[:100].lower()) if isinstance(key, str) else ""
+
+
+def is_null(key: str, value: object) -> bool:
+    return value is None or (isinstance(value, Bare) and value in _NULLS and key not in _TEXT_KEYS)
+
+
+@contextmanager
+def at_entry(noun: str, number: int, entry: object) -> Iterator[None]:
+    """Names a node or link in any input error raised inside: by its line, or else by its place in the list."""
+    try:
+        yield
+    except InputError as error:
+        line = line_of(entry)
+        place = f"line {line}: {noun}" if line else f"{noun} {number}"
+        if isinstance(entry, Mapping):
+            keys = ("id",) if noun == "node" else ("source", "target")
+            labels = [shown(value) for key, value in entry.items() if folded(key) in keys and value is not None]
+            place += f" ({' to '.join(labels[:2])})" if labels else ""
+        raise placed(error, place) from None
+
+
+def request_schema() -> dict[str, Any]:
+    """JSON Schema of a request as it is best written. It has no references, so it fits into any document."""
+    schema = _json_schema(RequestFields, "Request")
+    schema["required"] = ["name", "nodes"]
+    schema["properties"]["nodes"] |= {"items": _json_schema(RequestNodeFields, "Virtual node"), "minItems": 1}
+    schema["properties"]["links"] |= {"items": _json_schema(RequestLinkFields, "Virtual link")}
+    return schema
+
+
+def _json_schema(kind: type[Fields], title: str) -> dict[str, Any]:
+    schema = kind.model_json_schema() | {"title": title}
+    for field in schema["properties"].values():
+        field.pop("title", None)
+        if field.get("default", False) is None:
+            del field["default"]
+            choices = [choice for choice in field.pop("anyOf") if choice != {"type": "null"}]
+            field.update(choices[0] if len(choices) == 1 else {"anyOf": choices})
+    return schema
+
+
+def _unknown_key(key: object, known: list[str]) -> str:
+    text = key if isinstance(key, str) else ""
+    if text[:1].isdigit():
+        return f"unknown key {shown(key)}; inside braces a comma ends a value, so write numbers like 1500 or 1.5"
+    if ":" in text:
+        return f"unknown key {shown(key)}; put a space after the colon"
+    hint = "; did you mean 'bandwidth'?" if text.lower() == "bw" and "bandwidth" in known else suggestion(text, known)
+    return f"unknown key {shown(key)}{hint or '; the keys here are ' + ', '.join(known)}"

@@ -1,0 +1,75 @@
+"""The model in our own format. What is written here reads back as the same thing."""
+
+from typing import Any
+
+from ryu_vne.model import Arrival, Position, Request, Substrate
+from ryu_vne.model.units import public
+
+
+def dump_substrate(substrate: Substrate) -> dict[str, Any]:
+    nodes = [
+        _given(
+            id=node.id,
+            dpid=node.dpid,
+            cpu=public(node.cpu),
+            **_coordinates(node.position),
+            access_ports=None if node.access_ports is None else list(node.access_ports),
+        )
+        for node in substrate.nodes
+    ]
+    links = [
+        _given(
+            id=link.id,
+            source=link.source,
+            target=link.target,
+            bandwidth=public(link.bandwidth),
+            bandwidth_assumed=link.bandwidth_assumed or None,
+            delay=link.delay or None,
+            source_port=link.source_port,
+            target_port=link.target_port,
+        )
+        for link in substrate.links
+    ]
+    return {"nodes": nodes, "links": links}
+
+
+def dump_request(request: Request) -> dict[str, Any]:
+    reaches = {node.max_distance for node in request.nodes}
+    shared_reach = reaches.pop() if len(reaches) == 1 else None
+    nodes = [
+        _given(
+            id=node.id,
+            cpu=public(node.cpu),
+            **_coordinates(node.position),
+            max_distance=node.max_distance if shared_reach is None else None,
+            pin=list(node.pins) or None,
+            untagged=node.untagged or None,
+        )
+        for node in request.nodes
+    ]
+    links = [
+        _given(source=link.source, target=link.target, bandwidth=public(link.bandwidth), max_delay=link.max_delay)
+        for link in request.links
+    ]
+    return _given(
+        name=request.name,
+        max_distance=shared_reach,
+        duration=request.duration,
+        protected=request.protected or None,
+        nodes=nodes,
+        links=links,
+    )
+
+
+def dump_arrival(arrival: Arrival) -> dict[str, Any]:
+    return {"arrival": arrival.time, "lifetime": arrival.lifetime, "request": dump_request(arrival.request)}
+
+
+def _coordinates(position: Position | None) -> dict[str, float]:
+    if position is None:
+        return {}
+    return {"lat": position.y, "lon": position.x} if position.geographic else {"x": position.x, "y": position.y}
+
+
+def _given(**values: Any) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value is not None}
