@@ -9,7 +9,6 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 from flask import Flask, Response, request
-from werkzeug.routing import BaseConverter
 
 from ryu_vne.api import metrics
 from ryu_vne.api.bodies import discard_body_after, read_body
@@ -25,20 +24,12 @@ if TYPE_CHECKING:
     from ryu_vne.service import Office
 
 
-class _AnyText(BaseConverter):
-    """A network's name may hold slashes, and WSGI has decoded them by the time routes are matched."""
-
-    regex = "(?s:.+)"
-    part_isolating = False
-
-
 def create_app(office: Office, operator_token: str, limits: Limits = Limits()) -> Flask:  # noqa: B008 (frozen)
     app = Flask(__name__, static_folder=None)
     app.url_map.merge_slashes = False
-    app.url_map.converters["text"] = _AnyText
     dispatcher = _Dispatcher(office, Gate(office, operator_token, limits), limits)
     for route in ROUTES:
-        rule = route.path.replace("/networks/{name}", "/networks/<text:name>").replace("{name}", "<name>")
+        rule = route.path.replace("{name}", "<name>")
         app.add_url_rule(rule, route.operation, partial(dispatcher.serve, route), methods=[route.method])
     if find_spec("ryu_vne.api.dashboard"):
         from ryu_vne.api.dashboard import blueprint

@@ -1,24 +1,27 @@
 """Request bodies: reading one within the size limit, and the small JSON ones of the operator's routes."""
 
-import json
 from contextlib import suppress
-from typing import IO, Annotated, Any, TypeVar
+from typing import IO, Annotated
 
 from flask import Request, Response
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import BeforeValidator, Field, WithJsonSchema
 from werkzeug.exceptions import ClientDisconnected
 
 from ryu_vne.api.problems import Problem
-from ryu_vne.formats import read_bandwidth
-from ryu_vne.model import InputError, InputTooLarge, units
+from ryu_vne.formats.amounts import read_whole
+from ryu_vne.formats.limits import AMOUNT, LINK_ID_LENGTH
+from ryu_vne.formats.messages import within
+from ryu_vne.formats.schema import Bandwidth, Checked, Cpu, Duration, Fields, Id, LinkId, check
+from ryu_vne.formats.syntax import parse_json
+from ryu_vne.formats.text import decode
+from ryu_vne.model import InputTooLarge, units
 from ryu_vne.model.tenant import Quota
 
 ORIGIN = "request body"
-MAX_QUOTA = 10**9
-MAX_LEASE_SECONDS = 10**9
 
 _BLOCK_BYTES = 64 * 1024
 _MAX_DISCARD_BYTES = 64 * 1024 * 1024
+_MAX_VALUES = 1000
 
 
 def read_body(request: Request, limit: int) -> bytes:
@@ -55,78 +58,36 @@ def _stream(request: Request) -> IO[bytes]:
     return request.input_stream if is_chunked else request.stream
 
 
-def _with_unit(value: object) -> object:
-    return float(read_bandwidth(value)) if isinstance(value, str) else value
+class QuotaBody(Fields):
+    """Null or absent is no limit. `bandwidth` is Mbit/s, or text with a unit."""
 
-
-Amount = Annotated[float, Field(ge=0, le=MAX_QUOTA)]
-Name = Annotated[str, Field(min_length=1, max_length=1000)]
-
-
-class Body(BaseModel):
-    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
-
-
-class QuotaBody(Body):
-    """Null or absent is no limit. `bandwidth` is Mbit/s, or a string with a unit."""
-
-    cpu: Amount | None = None
-    bandwidth: Annotated[Amount | None, BeforeValidator(_with_unit, json_schema_input_type=Amount | str | None)] = None
-    networks: Annotated[int, Field(ge=0, le=MAX_QUOTA)] | None = None
+    cpu: Cpu | None = None
+    bandwidth: Bandwidth | None = None
+    networks: Annotated[int, Field(ge=0, le=AMOUNT), BeforeValidator(lambda n: read_whole(n, 0, AMOUNT))] | None = None
 
     def to_quota(self) -> Quota:
-        return Quota(_in_ledger_units(self.cpu), _in_ledger_units(self.bandwidth), self.networks)
+        cpu, bandwidth = (None if limit is None else units.capacity(limit) for limit in (self.cpu, self.bandwidth))
+        return Quota(cpu, bandwidth, self.networks)
 
 
-class TenantBody(Body):
-    name: Name
-    quota: QuotaBody | None = None
+class TenantBody(Fields):
+    name: Id
+    quota: Annotated[QuotaBody, BeforeValidator(lambda entry: check(QuotaBody, entry))] | None = None
 
 
-class LeaseBody(Body):
-    """Seconds from now. Null or absent is the request's own duration."""
+class LeaseBody(Fields):
+    """Seconds from now, or text with a unit. Null or absent is the request's own duration."""
 
-    duration: Annotated[float, Field(gt=0, le=MAX_LEASE_SECONDS)] | None = None
+    duration: Duration | None = None
 
 
-class TargetBody(Body):
+class TargetBody(Fields):
     """The id of a link or a switch."""
 
-    target: Name
+    target: Annotated[LinkId, WithJsonSchema({"type": "string", "minLength": 1, "maxLength": LINK_ID_LENGTH})]
 
 
-BodyType = TypeVar("BodyType", bound=Body)
-
-
-def parse_body(content: bytes, shape: type[BodyType]) -> BodyType:
-    try:
-        document = json.loads(content.strip() or b"{}", object_pairs_hook=_without_repeats)
-    except InputError:
-        raise
-    except RecursionError:
-        raise InputTooLarge(f"{ORIGIN}: nested too deeply") from None
-    except ValueError as error:
-        raise InputError(f"{ORIGIN}: not JSON: {error}") from None
-    try:
-        return shape.model_validate(document)
-    except ValidationError as error:
-        # A misspelt key is also a missing one, and the misspelling is the cause.
-        fault = min(error.errors(include_url=False), key=lambda fault: fault["type"] != "extra_forbidden")
-    place = ".".join(map(str, fault["loc"]))[:80]
-    if fault["type"] == "extra_forbidden":
-        raise InputError(f"{ORIGIN}: unknown key {place!r}")
-    cause = "must be a JSON object" if fault["type"] == "model_type" else fault["msg"].removeprefix("Value error, ")
-    raise InputError(": ".join(filter(None, [ORIGIN, place, cause[0].lower() + cause[1:]])))
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    document: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in document:
-            raise InputError(f"{ORIGIN}: key {key[:80]!r} is given twice")
-        document[key] = value
-    return document
-
-
-def _in_ledger_units(amount: float | None) -> int | None:
-    return None if amount is None else units.capacity(amount)
+def parse_body(content: bytes, shape: type[Checked]) -> Checked:
+    """Read with the same rules as a request, so that units and errors are alike."""
+    with within(ORIGIN):
+        return check(shape, parse_json(decode(content, lambda note: None).strip() or "{}", _MAX_VALUES))

@@ -9,7 +9,7 @@ from ryu_vne.api.bodies import ORIGIN
 from ryu_vne.api.limits import Limits
 from ryu_vne.api.parameters import TENANT, Parameter
 from ryu_vne.formats import parse_request
-from ryu_vne.model import InputError, Request
+from ryu_vne.model import Request
 from ryu_vne.model.tenant import OPERATOR
 from ryu_vne.service.errors import NotFound
 
@@ -47,7 +47,5 @@ class Call:
         return None if self.actor == OPERATOR and self[TENANT] is None else self.owner()
 
     def request(self) -> Request:
-        request = parse_request(self.body, ORIGIN, max_nodes=self.limits.nodes, max_links=self.limits.links)
-        if request.name in (".", ".."):
-            raise InputError(f"{ORIGIN}: name: {request.name!r} cannot stand in a URL; choose another")
-        return request
+        nodes, links = self.limits.nodes, self.limits.links
+        return parse_request(self.body, ORIGIN, max_nodes=nodes, max_links=links, default_name=self.name or None)

@@ -1,6 +1,5 @@
 """The OpenAPI document, made from the route table and the documents' types."""
 
-import json
 from http import HTTPStatus
 from typing import Any
 
@@ -38,10 +37,10 @@ def _schemas(limits: Limits) -> Json:
         [(shape, "validation", TypeAdapter(shape)) for shape in sorted(shapes, key=lambda shape: shape.__name__)],
         ref_template=_SCHEMAS + "{model}",
     )
-    request = json.loads(json.dumps(request_schema()).replace("#/$defs/", _SCHEMAS))
+    request = request_schema()
     request["properties"]["nodes"]["maxItems"] = limits.nodes
     request["properties"]["links"]["maxItems"] = limits.links
-    return {**ours["$defs"], **request.pop("$defs", {}), "Request": request}
+    return {**ours["$defs"], "Request": request}
 
 
 def _operation(route: Route, limits: Limits) -> Json:

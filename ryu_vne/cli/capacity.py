@@ -43,7 +43,7 @@ class NodeOrder(str, Enum):
 
 Patterns = Annotated[
     list[str] | None,
-    typer.Argument(metavar="[ID]...", help="Only these; * and ? match.", autocompletion=complete_link_or_switch),
+    typer.Argument(metavar="ID", help="Only these; * and ? match.", autocompletion=complete_link_or_switch),
 ]
 HeldByTenant = Annotated[
     str | None, typer.Option(metavar="NAME", help="Only what this tenant holds.", autocompletion=complete_tenant)

@@ -40,28 +40,24 @@ def _present(*names: str) -> dict[str, Command]:
     }
 
 
-COMMANDS: dict[str, dict[str, Command]] = {
-    "Run": _present("demo.demo", "lab.lab", "serve.serve", "state.copy_state"),
-    "Networks": {
-        "submit": networks.submit,
-        "apply": networks.apply,
-        "list": networks.list_networks,
-        "show": networks.show,
-        "renew": networks.renew,
-        "delete": networks.delete,
-        "events": events.events,
-    },
-    "Operate": {
-        "links": capacity.links,
-        "nodes": capacity.nodes,
-        "topology": topology.topology,
-        "reload": topology.reload,
-        "audit": maintenance.audit,
-        "drain": maintenance.drain,
-        "undrain": maintenance.undrain,
-        "rebalance": maintenance.rebalance,
-    },
-    "Offline": _present("embed.embed", "simulate.simulate", "sweep.sweep", "convert.convert"),
+COMMANDS: dict[str, Command] = {
+    **_present("demo.demo", "lab.lab", "serve.serve", "state.copy_state"),
+    "submit": networks.submit,
+    "apply": networks.apply,
+    "list": networks.list_networks,
+    "show": networks.show,
+    "renew": networks.renew,
+    "delete": networks.delete,
+    "events": events.events,
+    "links": capacity.links,
+    "nodes": capacity.nodes,
+    "topology": topology.topology,
+    "reload": topology.reload,
+    "audit": maintenance.audit,
+    "drain": maintenance.drain,
+    "undrain": maintenance.undrain,
+    "rebalance": maintenance.rebalance,
+    **_present("embed.embed", "simulate.simulate", "sweep.sweep", "convert.convert"),
 }
 TENANT_COMMANDS: dict[str, Command] = {
     "create": tenants.create,
@@ -75,9 +71,14 @@ _BAD_INPUT_STATUSES = (400, 413, 422)
 
 
 def _help(text: str) -> str:
-    """Typer keeps line breaks and reads brackets as markup. Prose is to flow, and examples to stand as written."""
-    paragraphs = text.strip().replace("[", r"\[").split("\n\n")
-    return "\n\n".join(part if "\n " in f"\n{part}" else part.replace("\n", " ") for part in paragraphs)
+    """Prose flows to the terminal's width. A paragraph with indented lines, like the examples, stands as written."""
+    return "\n\n".join(f"\b\n{part}" if "\n " in f"\n{part}" else part for part in text.strip().split("\n\n"))
+
+
+def _register(group: typer.Typer, commands: dict[str, Command]) -> None:
+    for name, command in commands.items():
+        text = inspect.getdoc(command) or ""
+        group.command(name, help=_help(text), short_help=text.partition("\n")[0])(command)
 
 
 def _print_version(asked: bool) -> None:
@@ -99,17 +100,14 @@ def _build_app() -> typer.Typer:
         callback=_root,
         help=_help(HELP),
         no_args_is_help=True,
-        rich_markup_mode="rich",
+        rich_markup_mode=None,
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"]},
     )
-    for panel, commands in COMMANDS.items():
-        for name, command in commands.items():
-            root.command(name, help=_help(inspect.getdoc(command) or ""), rich_help_panel=panel)(command)
-    tenant = typer.Typer(help="Create, list and remove tenants; set quotas; rotate tokens.", no_args_is_help=True)
-    for name, command in TENANT_COMMANDS.items():
-        tenant.command(name, help=_help(inspect.getdoc(command) or ""))(command)
-    root.add_typer(tenant, name="tenant", rich_help_panel="Operate")
+    _register(root, COMMANDS)
+    tenant = typer.Typer(help="Manage tenants, their quotas and their tokens.", no_args_is_help=True)
+    _register(tenant, TENANT_COMMANDS)
+    root.add_typer(tenant, name="tenant")
     return root
 
 

@@ -113,7 +113,7 @@ def show(
 def renew(
     name: Name,
     duration: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="From now. By default, the request's own duration.")
+        str | None, typer.Option(metavar="TIME", help="From now: seconds, 90min, 2h. By default, the request's own.")
     ] = None,
     tenant: ForTenant = None,
     as_json: AsJson = False,
@@ -122,7 +122,7 @@ def renew(
 
     Examples:
       ryu-vne renew blue
-      ryu-vne renew blue --duration 3600
+      ryu-vne renew blue --duration 2h
     """
     client = Client()
     with _pointing_to_owner(client, name, tenant):

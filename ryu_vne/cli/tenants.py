@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Any, Final
 
 import typer
@@ -58,7 +57,7 @@ def list_tenants(as_json: AsJson = False) -> None:
 def quota(
     name: Annotated[
         str | None,
-        typer.Argument(metavar="[NAME]", help="The tenant; by default, you.", autocompletion=complete_tenant),
+        typer.Argument(metavar="NAME", help="The tenant; by default, you.", autocompletion=complete_tenant),
     ] = None,
     cpu: Cpu = None,
     bandwidth: Bandwidth = None,
@@ -81,7 +80,8 @@ def quota(
     if name is not None and name != tenant["name"]:
         tenant = client.tenant(name)
     if changes:
-        tenant = client.set_quota(tenant["name"], **(dict(tenant["quota"]) | changes))
+        limits: dict[str, Any] = {**tenant["quota"], **changes}
+        tenant = client.set_quota(tenant["name"], **limits)
     if as_json:
         print_json(tenant)
     else:
@@ -110,20 +110,9 @@ def remove(
 
 
 def _limits(cpu: str | None, bandwidth: str | None, networks: str | None) -> dict[str, Any]:
-    """The limits that were given. The controller reads a bandwidth's unit."""
-    given: dict[str, tuple[str | None, Callable[[str], object], str]] = {
-        "cpu": (cpu, float, "a number"),
-        "bandwidth": (bandwidth, str, "a rate"),
-        "networks": (networks, int, "a whole number"),
-    }
-    limits = {}
-    for key, (text, read, wanted) in given.items():
-        if text is not None:
-            try:
-                limits[key] = None if text.lower() == "none" else read(text)
-            except ValueError:
-                raise InputError(f"--{key} takes {wanted} or none, not {text!r}") from None
-    return limits
+    """The limits that were given, as typed: the controller reads numbers and units."""
+    given = {"cpu": cpu, "bandwidth": bandwidth, "networks": networks}
+    return {key: None if text.lower() == "none" else text for key, text in given.items() if text is not None}
 
 
 def _print_token(tenant: TenantDocument, as_json: bool) -> None:

@@ -84,7 +84,7 @@ class Client:
         return self._call("GET", _path("networks", name), {"rules": rules, "tenant": tenant})
 
     def renew(
-        self, name: str, duration: float | None = None, *, tenant: str | None = None
+        self, name: str, duration: float | str | None = None, *, tenant: str | None = None
     ) -> documents.NetworkDocument:
         """End the lease `duration` seconds from now; by default, the request's own duration."""
         return self._call("PATCH", _path("networks", name), {"tenant": tenant}, {"duration": duration})
