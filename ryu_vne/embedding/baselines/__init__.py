@@ -1,0 +1,1 @@
+"""The algorithms that BIRD-VNE is measured against. All but `greedy` need the `research` extra."""
