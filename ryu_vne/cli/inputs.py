@@ -37,7 +37,9 @@ def read_substrate(
     """Loads it, and prints on standard error what was filled in or left out."""
     from ryu_vne.formats import load_substrate
 
-    return load_substrate(source, default_cpu=default_cpu, default_bandwidth=default_bandwidth, notify=print_note)
+    return load_substrate(
+        source, default_cpu=default_cpu, default_bandwidth=default_bandwidth, notify=print_note, encoding=encoding
+    )
 
 
 def print_note(note: str) -> None:

@@ -37,13 +37,16 @@ _NEAR_MISS = 0.84
 
 @dataclass
 class Graph:
-    """Nodes have an `id`, and links a `source` and a `target`. `geographic` says what `pos` holds, where known."""
+    """Nodes have an `id`, and links a `source` and a `target`.
+
+    `labelled` is for formats whose ids are serial numbers, with the names that people know in `label` or `name`.
+    """
 
     nodes: list[Any] = field(default_factory=list)
     links: list[Any] = field(default_factory=list)
     attributes: Mapping[Any, Any] = field(default_factory=dict)
     directed: bool = False
-    geographic: bool | None = None
+    labelled: bool = False
 
 
 def from_networkx(graph: Any) -> Graph:
@@ -65,7 +68,8 @@ def from_node_link(document: Mapping[Any, Any]) -> Graph:
     for key, entries in (("nodes", nodes), ("links", links)):
         if not isinstance(entries, list | tuple):
             raise InputError(f"{key}: expected a list, found {shown(entries)}")
-    if misspelt := next((key for key in top if closest(key, ("links", "edges"), 0.75)), None):
+    limits.require_at_most(len(top), limits.ATTRIBUTE_NAMES, "attribute names")
+    if misspelt := next((key for key in top if not links and closest(key, ("links", "edges"), 0.75)), None):
         raise InputError(f"unknown key {shown(misspelt)}; did you mean 'links'?")
     attributes = top.pop("graph", None)
     with within("directed"):
@@ -79,8 +83,8 @@ def substrate_document(graph: Graph, notify: Notify) -> dict[str, Any]:
     limits.require_at_most(len(graph.nodes), limits.SUBSTRATE_NODES, "nodes")
     limits.require_at_most(len(graph.links), 2 * limits.SUBSTRATE_LINKS, "links")
     nodes, links = _translated(graph, SubstrateNodeFields, SubstrateLinkFields, notify)
-    for link in links:
-        link.pop("id", None)  # other tools' edge ids are serial numbers, often repeated
+    for link in links if graph.labelled else ():
+        link.pop("id", None)
     known = {node["id"] for node in nodes}
     kept = [link for link in links if link["source"] != link["target"] or link["source"] not in known]
     if len(kept) < len(links):
@@ -95,6 +99,7 @@ def request_document(graph: Graph, max_nodes: int, max_links: int, notify: Notif
     limits.require_at_most(len(graph.nodes), max_nodes, "nodes")
     limits.require_at_most(len(graph.links), max_links * (2 if graph.directed else 1), "links")
     nodes, links = _translated(graph, RequestNodeFields, RequestLinkFields, notify)
+    limits.require_at_most(len(graph.attributes), limits.ATTRIBUTE_NAMES, "attribute names")
     settings = _ours(_by_folded_key(graph.attributes), RequestFields)
     if isinstance(settings.get("name"), str) and not settings["name"]:  # NetworkX's word for no name
         del settings["name"]
@@ -140,8 +145,9 @@ def _translated(
 ) -> tuple[list[Entry], list[Entry]]:
     raw_nodes = _keyed("node", graph.nodes, ("id",))
     raw_links = _keyed("link", graph.links, ("source", "target"))
-    names = _names(raw_nodes, notify)
-    geographic = _lengths_are_kilometres(raw_nodes, raw_links) if graph.geographic is None else graph.geographic
+    limits.require_at_most(len(set().union(*raw_nodes, *raw_links)), limits.ATTRIBUTE_NAMES, "attribute names")
+    names = _names(raw_nodes, graph.labelled, notify)
+    geographic = _lengths_are_kilometres(raw_nodes, raw_links)
     nodes, links = [], []
     for number, raw in enumerate(raw_nodes, 1):
         with at_entry("node", number, raw):
@@ -205,14 +211,14 @@ def _ours(raw: Entry, kind: type[Fields]) -> Entry:
     for other, name in _OTHER_NAMES.items():
         if other in raw and name in known:
             entry.setdefault(name, raw[other])
-    for key in raw.keys() - known.keys():
+    for key in sorted(raw.keys() - known.keys()):
         meant = _near_miss(key, kind)
         if meant and meant not in entry:
             raise InputError(f"unknown key {shown(key)}; did you mean {shown(meant)}?")
     return entry
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=4 * limits.ATTRIBUTE_NAMES)
 def _near_miss(key: str, kind: type[Fields]) -> str | None:
     known = keys_of(kind)
     similar = [name for name in known if name[0] == key[0] and abs(len(name) - len(key)) < 3]
@@ -220,20 +226,18 @@ def _near_miss(key: str, kind: type[Fields]) -> str | None:
     return known[match] if match else None
 
 
-def _names(nodes: list[Entry], notify: Notify) -> dict[str, str]:
+def _names(nodes: list[Entry], labelled: bool, notify: Notify) -> dict[str, str]:
     """Each node's id in the file, to ours: its label where that is unique, else the label and the file's id."""
     labels: dict[str, str | None] = {}
     for number, node in enumerate(nodes, 1):
         with at_entry("node", number, node):
             if node["id"] in labels:
                 raise InputError("duplicate id")
-            # A tool that numbers its nodes keeps their names in an attribute; ids that are words are the names.
-            label = node.get("label", node.get("name") if node["id"].isdigit() else None)
+            label = node.get("label", node.get("name", "")) if labelled else ""
+            if isinstance(label, str):
+                label = " ".join(label.split(maxsplit=limits.NAME_LENGTH))
             with within("label"):
-                blank = label is None or (isinstance(label, str) and not label.strip())
-                labels[node["id"]] = (
-                    None if blank else read_id(" ".join(label.split()) if isinstance(label, str) else label)
-                )
+                labels[node["id"]] = read_id(label) if label else None
     uses = Counter(labels.values())
     names = {key: label for key, label in labels.items() if label and uses[label] == 1}
     taken = set(names.values())

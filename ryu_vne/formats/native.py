@@ -140,8 +140,10 @@ class _SubstrateBuilder:
             raise InputError(f"duplicate dpid {dpid}: node {shown(other.id)} has it too{why}")
         self.dpids[dpid] = node
         self.port_uses.update({(node.id, port): "an access port" for port in node.access_ports or ()})
-        self.without_cpu += node.cpu is None
-        cpu = self.cpu if node.cpu is None else capacity(node.cpu)
+        # Nothing can sit behind a switch with no access port, so it has no CPU to fill in.
+        missing = node.cpu is None and node.access_ports != ()
+        self.without_cpu += missing
+        cpu = self.cpu if missing else capacity(node.cpu or 0)
         self.nodes.append(SubstrateNode(node.id, cpu, dpid, position, node.access_ports))
 
     def add_link(self, link: SubstrateLinkFields) -> None:

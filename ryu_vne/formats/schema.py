@@ -202,7 +202,7 @@ def request_schema() -> dict[str, Any]:
 
 
 def _json_schema(kind: type[Fields], title: str) -> dict[str, Any]:
-    schema = kind.model_json_schema() | {"title": title}
+    schema: dict[str, Any] = {**kind.model_json_schema(), "title": title}
     for field in schema["properties"].values():
         field.pop("title", None)
         if field.get("default", False) is None:

@@ -1,73 +1,181 @@
 """Tells what kind of source it was given, and hands it to the right reader."""
 
 import os
+import re
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from decimal import Decimal
 from pathlib import Path
+from typing import Any
 
-from ryu_vne.formats import graphs, limits
+from ryu_vne.formats import graphs, limits, link_list, mininet_topo, topohub_names, vineyard
 from ryu_vne.formats.amounts import read_bandwidth, read_cpu
-from ryu_vne.formats.messages import log_note, within
+from ryu_vne.formats.gml import read_gml
+from ryu_vne.formats.graphml import read_graphml
+from ryu_vne.formats.messages import Notify, log_note, printable, shown, within
 from ryu_vne.formats.native import build_request, build_substrate
-from ryu_vne.formats.schema import ArrivalFields, check
-from ryu_vne.formats.syntax import parse_document, parse_json
+from ryu_vne.formats.syntax import parse_document
 from ryu_vne.formats.text import decode, read_text, require_size
-from ryu_vne.model import Arrival, Request, Substrate
+from ryu_vne.model import InputError, Request, Substrate
+
+Amount = float | Decimal | str
+
+_KINDS_BY_SUFFIX = {
+    ".json": "ours",
+    ".yaml": "ours",
+    ".yml": "ours",
+    ".gml": "gml",
+    ".graphml": "graphml",
+    ".csv": "csv",
+    ".tsv": "csv",
+}
 
 
-def load_substrate(source, *, default_cpu=None, default_bandwidth=None, notify=None) -> Substrate:
+def load_substrate(
+    source: object,
+    *,
+    default_cpu: Amount | None = None,
+    default_bandwidth: Amount | None = None,
+    notify: Notify | None = None,
+    encoding: str | None = None,
+) -> Substrate:
+    """Reads a file, a data set's folder, a `topohub:` name, a Mininet topology, a dict or a NetworkX graph.
+
+    `notify` is told, a line at a time, what was filled in or left out; without it the lines are logged.
+
+    >>> load_substrate("tree,2,3,bw=10", default_cpu=8, notify=print)
+    tree,2,3,bw=10: filled in 8 CPUs on 3 nodes (--default-cpu)
+    <Substrate of 4 nodes and 3 links>
+    """
     if isinstance(source, Substrate):
         return source
-    notify = notify or log_note
-    cpu = None if default_cpu is None else read_cpu(default_cpu)
-    bandwidth = None if default_bandwidth is None else read_bandwidth(default_bandwidth)
-    with within(_origin(source, "substrate")):
-        found = _found(source, limits.SUBSTRATE_BYTES, limits.SUBSTRATE_VALUES, notify)
-        document = graphs.substrate_document(found, notify) if isinstance(found, graphs.Graph) else found
-        return build_substrate(document, cpu, bandwidth, notify)
+    with within("the default CPU"):
+        cpu = None if default_cpu is None else read_cpu(default_cpu)
+    with within("the default bandwidth"):
+        bandwidth = None if default_bandwidth is None else read_bandwidth(default_bandwidth)
+    with reading(source, "substrate", notify) as note:
+        found = _find_substrate(source, note, encoding)
+        document = graphs.substrate_document(found, note) if isinstance(found, graphs.Graph) else found
+        return build_substrate(document, cpu, bandwidth, note)
 
 
-def load_request(source) -> Request:
+def load_request(source: object, *, notify: Notify | None = None) -> Request:
+    """Reads a file, a dict or a NetworkX graph. A request with no name takes its file's."""
     if isinstance(source, Request):
         return source
-    with within(_origin(source, "request")):
-        found = _found(source, limits.REQUEST_BYTES, limits.request_values(), log_note)
-        return _request(found, Path(_origin(source, "request")).stem)
+    with reading(source, "request", notify) as note:
+        if not isinstance(source, str | os.PathLike):
+            return request_from(_in_memory(source), "request", note)
+        path = Path(os.fsdecode(source))
+        text = read_text(path, limits.REQUEST_BYTES, note)
+        return request_from(_parse(text, path, note, is_request=True), path.stem, note)
 
 
-def parse_request(data, origin, *, max_nodes=None, max_links=None, default_name=None) -> Request:
-    nodes, links = max_nodes or limits.REQUEST_NODES, max_links or limits.REQUEST_LINKS
-    with within(origin):
+def parse_request(
+    data: bytes,
+    origin: str,
+    *,
+    max_nodes: int | None = None,
+    max_links: int | None = None,
+    default_name: str | None = None,
+) -> Request:
+    """Reads an untrusted body of JSON or YAML. The work is bounded by the limits, and no file is ever opened."""
+    nodes = limits.REQUEST_NODES if max_nodes is None else max_nodes
+    links = limits.REQUEST_LINKS if max_links is None else max_links
+    with reading(None, origin, _ignore) as note:
         require_size(len(data), limits.REQUEST_BYTES)
-        document = parse_document(decode(data, lambda note: None), limits.request_values(nodes, links))
-        return _request(
-            graphs.from_node_link(document) if graphs.is_node_link(document) else document, default_name, nodes, links
-        )
+        document = parse_document(decode(data, note), limits.request_values(nodes, links))
+        return request_from(document, default_name, note, nodes, links)
 
 
-def load_trace(source) -> list[Arrival]:
-    arrivals = []
-    with within(str(source)):
-        for number, line in enumerate(read_text(Path(source), limits.TRACE_BYTES, log_note).split("\n"), 1):
-            if line.strip():
-                with within(f"line {number}"):
-                    fields = check(ArrivalFields, parse_json(line, limits.request_values(), one_line=True))
-                    arrivals.append(
-                        Arrival(fields.arrival, fields.lifetime, _request(fields.request, f"r{len(arrivals)}"))
-                    )
-    return arrivals
+def request_from(
+    found: object,
+    default_name: str | None,
+    notify: Notify,
+    max_nodes: int = limits.REQUEST_NODES,
+    max_links: int = limits.REQUEST_LINKS,
+) -> Request:
+    found = _graph_if_node_link(found)
+    if isinstance(found, graphs.Graph):
+        found = graphs.request_document(found, max_nodes, max_links, notify)
+    return build_request(found, default_name, max_nodes, max_links)
 
 
-def _request(found, name, nodes=limits.REQUEST_NODES, links=limits.REQUEST_LINKS):
-    document = graphs.request_document(found, nodes, links, log_note) if isinstance(found, graphs.Graph) else found
-    return build_request(document, name, nodes, links)
+@contextmanager
+def reading(source: object, otherwise: str, notify: Notify | None) -> Iterator[Notify]:
+    """Names the source in errors and notes. Notes wait until it has loaded, so that an error stands alone."""
+    origin = os.fsdecode(source) if isinstance(source, str | os.PathLike) else otherwise
+    origin = printable(origin if len(origin) < 1000 else f"{origin[:60]}...")
+    notes: list[str] = []
+    with within(origin):
+        yield notes.append
+    for note in dict.fromkeys(notes):
+        (notify or log_note)(f"{origin}: {note}")
 
 
-def _origin(source, otherwise):
-    return str(source) if isinstance(source, str | os.PathLike) else otherwise
+def _ignore(note: str) -> None:
+    """A tenant's body must not write to the operator's log."""
 
 
-def _found(source, most_bytes, most_values, notify):
-    if isinstance(source, str | os.PathLike):
-        source = parse_document(read_text(Path(source), most_bytes, notify), most_values)
-    if hasattr(source, "is_directed"):
+def _find_substrate(source: object, notify: Notify, encoding: str | None) -> Any:
+    if mininet_topo.is_topo(source):
+        return mininet_topo.read_topo(source)
+    if not isinstance(source, str | os.PathLike):
+        return _graph_if_node_link(_in_memory(source))
+    name = os.fsdecode(source)
+    if name.startswith(topohub_names.PREFIX):
+        return topohub_names.read_topohub(name, notify)
+    if mininet_topo.names_topo(name) and (name.lower().endswith(".py") or not os.path.isfile(name)):
+        return mininet_topo.read_topo(name)
+    path = _substrate_in(Path(name)) if os.path.isdir(name) else Path(name)
+    text = read_text(path, limits.SUBSTRATE_BYTES, notify, encoding)
+    return _graph_if_node_link(_parse(text, path, notify, is_request=False))
+
+
+def _substrate_in(folder: Path) -> Path:
+    found = [*folder.glob("p_net.gml"), *folder.glob("sub*.txt")]
+    if len(found) != 1:
+        raise InputError("a folder must hold one substrate: Virne's p_net.gml, or ViNE-Yard's sub*.txt")
+    return found[0]
+
+
+def _in_memory(source: object) -> object:
+    networkx = sys.modules.get("networkx")  # whoever made a graph has imported it
+    if networkx and isinstance(source, networkx.Graph):
         return graphs.from_networkx(source)
-    return graphs.from_node_link(source) if graphs.is_node_link(source) else source
+    if not isinstance(source, Mapping):
+        raise InputError(f"expected a path, a dict or a NetworkX graph, not {shown(type(source).__name__)}")
+    return source
+
+
+def _graph_if_node_link(found: Any) -> Any:
+    return graphs.from_node_link(found) if graphs.is_node_link(found) else found
+
+
+def _parse(text: str, path: Path, notify: Notify, *, is_request: bool) -> Any:
+    most_values = limits.request_values() if is_request else limits.SUBSTRATE_VALUES
+    match _KINDS_BY_SUFFIX.get(path.suffix.lower()) or _kind_by_content(text):
+        case "gml":
+            return read_gml(text, most_values)
+        case "graphml":
+            return read_graphml(text, most_values)
+        case "csv":
+            return link_list.read_link_list(text, notify, is_request=is_request)
+        case "vineyard":
+            return vineyard.read_request(text)[0] if is_request else vineyard.read_substrate(text)
+        case _:
+            return parse_document(text, most_values)
+
+
+def _kind_by_content(text: str) -> str:
+    head = text.lstrip()[:4000]
+    if head.startswith("<"):
+        return "graphml"
+    if head.startswith(("{", "[")) or re.search(r"(?im)^nodes *:", head):
+        return "ours"
+    if re.search(r"(?i)\bgraph\s*\[", head):
+        return "gml"
+    if vineyard.looks_like_vineyard(text):
+        return "vineyard"
+    return "csv" if link_list.looks_like_link_list(text) else "ours"

@@ -16,7 +16,6 @@ from ryu_vne.model import InputError, InputTooLarge
 
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _STANDARD_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "map", "seq")}
-_TOO_DEEP = f"nested more than {limits.NESTING} deep, which is the limit"
 
 
 class Bare(str):
@@ -65,14 +64,14 @@ def parse_json(text: str, most_values: int, *, one_line: bool = False) -> Any:
         place = f"column {error.colno}" if one_line else f"line {error.lineno}, column {error.colno}"
         raise _NotJson(f"{place}: not valid JSON: {error.msg.removesuffix(' at')}") from None
     except RecursionError:
-        raise InputTooLarge(_TOO_DEEP) from None
+        raise InputTooLarge(limits.TOO_DEEP) from None
     level = [document]
     for _ in range(limits.NESTING + 1):
         level = [value for value in level if isinstance(value, dict | list)]
         if not level:
             return document
         level = [child for value in level for child in (value.values() if isinstance(value, dict) else value)]
-    raise InputTooLarge(_TOO_DEEP)
+    raise InputTooLarge(limits.TOO_DEEP)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -94,8 +93,7 @@ def parse_yaml(text: str, most_values: int) -> Any:
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark
         place = f"line {mark.line + 1}, column {mark.column + 1}: " if mark else ""
-        tab = mark and text.split("\n")[mark.line : mark.line + 1] and "\t" in text.split("\n")[mark.line]
-        hint = "; indent with spaces, not tabs" if tab else ""
+        hint = "; indent with spaces, not tabs" if "\n\t" in text else ""
         raise InputError(f"{place}not valid YAML: {printable(str(error.problem))}{hint}") from None
     except (yaml.YAMLError, UnicodeError):
         odd = next((at for at, char in enumerate(text) if not (char.isprintable() or char.isspace())), 0)
@@ -133,7 +131,7 @@ class _Composer:
         if isinstance(event, yaml.ScalarEvent):
             value = event.value if event.style else Bare(event.value) or None
         elif depth > limits.NESTING:
-            raise _at(event, InputTooLarge(_TOO_DEEP))
+            raise _at(event, InputTooLarge(limits.TOO_DEEP))
         elif isinstance(event, yaml.SequenceStartEvent):
             value = [self._value(item, depth + 1) for item in self._children()]
         else:

@@ -1,7 +1,9 @@
 """Bytes to text: the one place that opens files and knows about encodings and line ends."""
 
 import codecs
+import os
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 from ryu_vne.formats.limits import MIB
@@ -27,6 +29,8 @@ _NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|[£¥³¹¼¾¿¯][a-z]|[a-z][£
 
 
 def read_text(path: Path, most: int, notify: Notify, encoding: str | None = None) -> str:
+    if not str(path).isprintable() and not os.path.exists(path):  # a NUL in it is not an OSError
+        raise InputError("cannot be read: No such file or directory")
     try:
         require_size(path.stat().st_size, most)
         with path.open("rb") as file:
@@ -55,6 +59,16 @@ def decode(data: bytes, notify: Notify, encoding: str | None = None) -> str:
     if not text or text.isspace():
         raise InputError("it is empty")
     return text
+
+
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """The lines that hold something other than a `#` comment, without their indentation."""
+    line, counted_to = 1, 0
+    for match in re.finditer(r"\S.*", text):
+        line += text.count("\n", counted_to, match.start())
+        counted_to = match.start()
+        if not match[0].startswith("#"):
+            yield line, match[0]
 
 
 def line_at(text: str, offset: int) -> int:

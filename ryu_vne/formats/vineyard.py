@@ -1,0 +1,68 @@
+"""ViNE-Yard's instance files (Chowdhury, Rahman and Boutaba): a header, n lines of nodes, then m lines of links."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+from ryu_vne.formats import limits
+from ryu_vne.formats.amounts import read_time, read_whole
+from ryu_vne.formats.messages import within
+from ryu_vne.formats.syntax import Entry
+from ryu_vne.formats.text import numbered_lines
+from ryu_vne.model import InputError
+
+_SUBSTRATE_HEADER = ("n", "m")
+_REQUEST_HEADER = ("n", "m", "split", "arrival", "duration", "topology", "max_distance")
+_NODE = ("x", "y", "cpu")
+_LINK = ("source", "target", "bandwidth", "delay")
+
+
+def looks_like_vineyard(text: str) -> bool:
+    _, words = next(_lines(text[:10_000]), (0, []))
+    return len(words) >= 2 and all(re.fullmatch(r"[-+\d.,]+", word) for word in words)
+
+
+def read_substrate(text: str) -> dict[str, Any]:
+    _, nodes, links = _read(text, _SUBSTRATE_HEADER)
+    return {"nodes": nodes, "links": links}
+
+
+def read_request(text: str) -> tuple[dict[str, Any], float, float]:
+    """The request, its arrival and its lifetime."""
+    header, nodes, links = _read(text, _REQUEST_HEADER)
+    for link in links:
+        del link["delay"]  # the distance between the link's ends, which ViNE-Yard does not treat as a bound
+    with within(f"line {header.line}: arrival and duration"):
+        times = read_time(header["arrival"]), read_time(header["duration"])
+    return {"max_distance": header["max_distance"], "nodes": nodes, "links": links}, *times
+
+
+def _read(text: str, header_keys: tuple[str, ...]) -> tuple[Entry, list[Entry], list[Entry]]:
+    lines = _lines(text)
+    header = _entry(*next(lines, (1, [])), header_keys)
+    with within(f"line {header.line}: n and m"):
+        node_count = read_whole(header["n"], 1, limits.SUBSTRATE_NODES)
+        link_count = read_whole(header["m"], 0, limits.SUBSTRATE_LINKS)
+    nodes = [_entry(*line, _NODE) for line in islice(lines, node_count)]
+    links = [_entry(*line, _LINK) for line in islice(lines, link_count)]
+    promise = f"line {header.line} announces {node_count} nodes and {link_count} links"
+    if len(nodes) + len(links) < node_count + link_count:
+        raise InputError(f"{promise}, but the file ends after {len(nodes)} and {len(links)}")
+    if extra := next(lines, None):
+        raise InputError(f"line {extra[0]}: {promise}, but the file goes on")
+    for number, node in enumerate(nodes):
+        node["id"] = number
+    return header, nodes, links
+
+
+def _lines(text: str) -> Iterator[tuple[int, list[str]]]:
+    return ((number, line.split(maxsplit=len(_REQUEST_HEADER))) for number, line in numbered_lines(text))
+
+
+def _entry(line: int, words: list[str], keys: tuple[str, ...]) -> Entry:
+    if len(words) != len(keys):
+        raise InputError(f"line {line}: expected the {len(keys)} numbers `{' '.join(keys)}` of a ViNE-Yard file")
+    entry = Entry(line)
+    entry.update(zip(keys, words, strict=True))
+    return entry
