@@ -1,8 +1,16 @@
 """The model in our own format. What is written here reads back as the same thing."""
 
+import json
+import os
+import secrets
+import shutil
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
-from ryu_vne.model import Arrival, Position, Request, Substrate
+import yaml
+
+from ryu_vne.model import Arrival, InputError, Position, Request, Substrate
 from ryu_vne.model.units import public
 
 
@@ -73,3 +81,42 @@ def _coordinates(position: Position | None) -> dict[str, float]:
 
 def _given(**values: Any) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value is not None}
+
+
+def save_substrate(substrate: Substrate, path: Path) -> None:
+    """As JSON or YAML, by the file's suffix, with one node or link on each line."""
+    suffix = path.suffix.lower()
+    if suffix not in (".json", ".yaml", ".yml"):
+        raise InputError(f"{path}: the name must end in .json or .yaml")
+    if suffix == ".json":
+        text = substrate_json(substrate)
+    else:
+        document = dump_substrate(substrate)
+        text = yaml.safe_dump(document, default_flow_style=None, sort_keys=False, allow_unicode=True, width=10_000)
+    save(text.encode(), path)
+
+
+def substrate_json(substrate: Substrate) -> str:
+    sections = (
+        f'  "{key}": [' + ",".join(f"\n    {json.dumps(entry, ensure_ascii=False)}" for entry in entries) + "\n  ]"
+        for key, entries in dump_substrate(substrate).items()
+    )
+    return "{\n" + ",\n".join(sections) + "\n}\n"
+
+
+def save(data: bytes, path: Path) -> None:
+    """All or nothing: a full disk leaves the old file as it was."""
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".ryu-vne-{secrets.token_hex(8)}")
+    try:
+        if target.exists() and not target.is_file():  # a pipe or a device must not be replaced
+            target.write_bytes(data)
+            return
+        draft.write_bytes(data)
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        with suppress(OSError):
+            draft.unlink()
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
