@@ -33,3 +33,21 @@ def union(sets: list[int], chosen: int) -> int:
         bits |= sets[highest]
         chosen ^= 1 << highest
     return bits
+
+
+def merge_overlapping(sets: Iterable[int]) -> list[int]:
+    """The connected components of sets that touch one another.
+
+    >>> [bin(component) for component in merge_overlapping([0b0011, 0b1000, 0b0110])]
+    ['0b1000', '0b111']
+    """
+    components: list[int] = []
+    for bits in sets:
+        apart = []
+        for component in components:
+            if component & bits:
+                bits |= component
+            else:
+                apart.append(component)
+        components = [*apart, bits]
+    return components

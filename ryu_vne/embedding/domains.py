@@ -1,5 +1,6 @@
 """Mapping domains: the hosts a virtual node may take (D_v), and the paths a virtual link may take (D_e)."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Generic, Protocol, TypeVar
 
@@ -13,13 +14,11 @@ class LinkDomain(Protocol):
     def ends(self) -> tuple[int, int]:
         """The paper's u(D_e) and v(D_e): the hosts where some path starts, and where some path stops."""
 
-    def keep_between(self, sources: int, targets: int) -> None:
-        """Remove the paths that do not start in `sources` and stop in `targets`."""
+    def keep_between(self, sources: int, targets: int) -> bool:
+        """Remove the paths that do not start in `sources` and stop in `targets`. Say whether there were any."""
 
-
-class InducingDomain(LinkDomain, Protocol):
-    def joined_to(self, hosts: int) -> int:
-        """The hosts at the other end of a path from one of `hosts`: its neighbours in the induced network."""
+    def blocks(self) -> Iterable[tuple[int, int]]:
+        """The joined pairs, as (sources, targets): paths run from each of the sources to each of the targets."""
 
 
 D = TypeVar("D", bound=LinkDomain)
