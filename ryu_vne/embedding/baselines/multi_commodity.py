@@ -19,13 +19,12 @@ _GAP = 1e-3
 def route_as_flows(ledger: Ledger, request: Request, hosts: Mapping[str, str], deadline: float) -> Outcome:
     """The cheapest multi-commodity flow in whole kbit/s. Raises Unsolved past the deadline."""
     substrate, links = ledger.substrate, request.links
-    paths: list[tuple[Path, ...]] = []
-    for link in links:
-        # Shows that the ends are joined at all, and is the whole answer for a link that carries nothing.
-        path = find_path(ledger, hosts[link.source], hosts[link.target], min(link.bandwidth, 1))
-        if path is None:
-            return unroutable(link, hosts, "no paths")
-        paths.append((path,))
+    paths: list[tuple[Path, ...]] = [()] * len(links)
+    for place, link in enumerate(links):
+        if not link.bandwidth:  # no flow shows its way
+            if not (path := find_path(ledger, hosts[link.source], hosts[link.target], 0)):
+                return unroutable(link, hosts, "no path")
+            paths[place] = (path,)
     ends = [(substrate.node_index[hosts[link.source]], substrate.node_index[hosts[link.target]]) for link in links]
     free = np.array(ledger.free_bandwidth, dtype=float)
     program = Program(deadline)

@@ -52,41 +52,47 @@ class Program:
         """Add each variable, times its coefficient, to its constraint. A single value stands for all."""
         self._terms.append(_block(len(variables), constraints, variables, coefficients))
 
-    def solve(self, *, integer: bool = False, gap: float = 0.0) -> Solution | None:
-        """The best solution found in time, or None if there is proven to be none. `gap` is relative."""
+    def solve(self, *, integer: bool = False, gap: float = 0.0, ones: Indices | None = None) -> Solution | None:
+        """The best solution found in time, or None if there is proven to be none. `gap` is relative.
+
+        `ones` is a solution to start from: the variables that are 1 in it, the rest being 0.
+        """
+        if not self._variable_count:  # HiGHS calls such a program empty, whether or not its constraints hold
+            lower, upper = np.hstack(self._constraints)
+            return Solution(np.empty(0), True) if np.all((lower <= 0) & (upper >= 0)) else None
         highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("mip_rel_gap", gap)
         # On these flow programs it takes longer than it saves.
         highs.setOptionValue("presolve", "off")
-        highs.passModel(self._model(integer))
+        self._load(highs, integer)
+        if ones is not None:
+            start = highspy.HighsSolution()
+            start.col_value = np.bincount(ones, minlength=self._variable_count).astype(float)
+            highs.setSolution(start)
         highs.setOptionValue("time_limit", max(0.0, self._deadline - monotonic()))
         highs.run()
         status, statuses = highs.getModelStatus(), highspy.HighsModelStatus
         if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible):  # no cost is negative
             return None
-        optimal = status in (statuses.kOptimal, statuses.kModelEmpty)
+        optimal = status == statuses.kOptimal
         if optimal or (integer and highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible):
             return Solution(np.array(highs.getSolution().col_value), optimal)
         if status == statuses.kTimeLimit:
             raise Unsolved("the time limit passed")
         raise Unsolved(f"HiGHS stopped ({highs.modelStatusToString(status)})")
 
-    def _model(self, integer: bool) -> Any:
+    def _load(self, highs: Any, integer: bool) -> None:
         rows, columns, coefficients = np.hstack(self._terms)
-        shape = (self._constraint_count, self._variable_count)
-        matrix = csc_matrix((coefficients, (rows.astype(int), columns.astype(int))), shape=shape)
+        height, width = self._constraint_count, self._variable_count
+        matrix = csc_matrix((coefficients, (rows.astype(np.int32), columns.astype(np.int32))), shape=(height, width))
         matrix.eliminate_zeros()
-        model = highspy.HighsLp()
-        model.num_row_, model.num_col_ = shape
-        model.col_cost_, model.col_upper_ = np.hstack(self._variables)
-        model.col_lower_ = np.zeros(self._variable_count)
-        model.row_lower_, model.row_upper_ = np.hstack(self._constraints)
-        model.a_matrix_.start_, model.a_matrix_.index_ = matrix.indptr.tolist(), matrix.indices.tolist()
-        model.a_matrix_.value_ = matrix.data.tolist()
-        if integer:
-            model.integrality_ = [highspy.HighsVarType.kInteger] * self._variable_count
-        return model
+        (costs, uppers), bounds = np.hstack(self._variables), np.hstack(self._constraints)
+        form = (width, height, matrix.nnz, int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0)
+        kinds = np.full(width, integer, dtype=np.int32)
+        highs.passModel(
+            *form, costs, np.zeros(width), uppers, *bounds, matrix.indptr, matrix.indices, matrix.data, kinds
+        )
 
 
 def _block(count: int, *rows: ArrayLike) -> Values:
