@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import json
-from collections.abc import Iterable
-from contextlib import ExitStack
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TextIO
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -65,11 +62,12 @@ def simulate(
       ryu-vne simulate --substrate net.json --trace trace.jsonl --log results.jsonl
     """
     from ryu_vne.formats import dump_arrival, dump_substrate, load_trace
-    from ryu_vne.simulation.outputs import make_folder, replacing, require_separate, write_csv
+    from ryu_vne.simulation import outputs
 
     options = inputs.algorithm_options(k, effort, time_limit, seed, Prices(alpha, beta, alpha_prime, beta_prime))
-    saved = [save / "substrate.json", save / "trace.jsonl"] if save else [None, None]
-    require_separate([log, csv, *saved], [substrate, trace])
+    saved = [save / "substrate.json", save / "trace.jsonl"] if save else []
+    written = [path for path in (log, csv, *saved) if path]
+    outputs.require_separate(written, [substrate, trace])
     changes: dict[str, Any] = {
         "requests": requests,
         "gap": gap,
@@ -90,16 +88,17 @@ def simulate(
         arrivals = load_trace(trace, notify=inputs.print_note)
 
     if save:
-        make_folder(save)
-    # Every file is opened before the run, and none is replaced unless the run ends well.
-    with ExitStack() as stack:
-        files = [stack.enter_context(replacing(path)) if path else None for path in [log, csv, *saved]]
-        log_file, csv_file, substrate_file, trace_file = files
-        metrics = _run(network, arrivals, algorithm, options, log_file)
-        if csv_file:
-            write_csv(csv_file, [asdict(metrics)])
-        _write_lines(substrate_file, map(dump_substrate, [network]))
-        _write_lines(trace_file, map(dump_arrival, arrivals))
+        outputs.make_folder(save)
+    for path in written:
+        outputs.require_writable(path)
+    metrics, results = _run(network, arrivals, algorithm, options, keep_results=log is not None)
+    if log:
+        outputs.write_json_lines(log, map(Result.to_dict, results))
+    if csv:
+        outputs.write_csv(csv, [asdict(metrics)])
+    if saved:
+        outputs.write_json_lines(saved[0], [dump_substrate(network)])
+        outputs.write_json_lines(saved[1], map(dump_arrival, arrivals))
     if as_json:
         print_json(asdict(metrics))
     else:
@@ -107,28 +106,20 @@ def simulate(
 
 
 def _run(
-    substrate: Substrate, arrivals: list[Arrival], algorithm: str, options: Options, log: TextIO | None
-) -> Metrics:
+    substrate: Substrate, arrivals: list[Arrival], algorithm: str, options: Options, *, keep_results: bool
+) -> tuple[Metrics, list[Result]]:
     from ryu_vne import simulation
-    from ryu_vne.embedding.registry import load_algorithm
 
-    load_algorithm(algorithm)
+    results = []
     with shared.progress_bar() as bar:
         task = bar.add_task(printable(algorithm), total=len(arrivals))
 
         def observe(result: Result, _: Ledger) -> None:
-            _write_lines(log, map(Result.to_dict, [result]))
+            if keep_results:
+                results.append(result)
             bar.advance(task)
 
-        return simulation.simulate(substrate, arrivals, algorithm, options, observe)
-
-
-def _write_lines(file: TextIO | None, documents: Iterable[object]) -> None:
-    if file:
-        try:
-            file.writelines(f"{json.dumps(document)}\n" for document in documents)
-        except OSError as error:
-            raise InputError(f"the results cannot be written: {error.strerror}") from None
+        return simulation.simulate(substrate, arrivals, algorithm, options, observe), results
 
 
 def _print_metrics(metrics: Metrics) -> None:

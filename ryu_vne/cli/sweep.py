@@ -69,7 +69,7 @@ def sweep(
     from concurrent.futures import BrokenExecutor
 
     from ryu_vne.simulation.figures import FIGURES, draw_figures
-    from ryu_vne.simulation.outputs import replacing, require_separate, write_csv
+    from ryu_vne.simulation.outputs import require_separate, write_csv
     from ryu_vne.simulation.summary import summarise
     from ryu_vne.simulation.sweep import Experiment, Run, Sweep, usable_cores
 
@@ -98,8 +98,7 @@ def sweep(
         "summary": summarise(results),
     }
     for name, rows in tables.items():
-        with replacing(folder / f"{name}.csv") as file:
-            write_csv(file, rows)
+        write_csv(folder / f"{name}.csv", rows)
     draw_figures(tables["summary"], folder)
     if as_json:
         print_json(tables)

@@ -1,6 +1,7 @@
 """The paper's Figures 3 to 6, and revenue, from a sweep's summary."""
 
 from collections.abc import Mapping, Sequence
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
 from ryu_vne.embedding import algorithm_names
-from ryu_vne.simulation.outputs import replacing
+from ryu_vne.formats.writing import save
 
 Rows = Sequence[Mapping[str, Any]]
 
@@ -38,8 +39,9 @@ def draw_figures(rows: Rows, folder: Path) -> None:
         seeds = rows[0]["seeds"]
         caption = f"Means of {seeds} seeds, with 95% confidence intervals" if seeds > 1 else "One seed"
         figure.supxlabel(caption, fontsize="small", color="#555555")
-        with replacing(folder / name) as file:
-            figure.savefig(file.buffer, format="png", dpi=110, metadata={"Software": None})
+        picture = BytesIO()
+        figure.savefig(picture, format="png", dpi=110)
+        save(picture.getvalue(), folder / name)
 
 
 def _draw_panel(axes: Axes, rows: Rows, measure: str) -> None:

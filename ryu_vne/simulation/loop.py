@@ -9,6 +9,7 @@ from typing import cast
 import simpy
 
 from ryu_vne.embedding import DEFAULT_ALGORITHM, Options, embed
+from ryu_vne.embedding.registry import load_algorithm
 from ryu_vne.model import Arrival, InputError, Ledger, Result, Substrate, Usage
 from ryu_vne.simulation.metrics import Metrics, Tally, Utilisation
 
@@ -26,6 +27,7 @@ def simulate(
 
     `observer` sees each result with the ledger it was decided on, before it is reserved. It must not change it.
     """
+    load_algorithm(algorithm)  # so that a wrong name is not blamed on the first request
     pending = iter(arrivals)
     first = next(pending, None)
     if first is None:

@@ -20,7 +20,7 @@ from ryu_vne.formats import dump_substrate
 from ryu_vne.model import InputError, Substrate
 from ryu_vne.simulation.loop import simulate
 from ryu_vne.simulation.metrics import Metrics
-from ryu_vne.simulation.outputs import make_folder, replacing
+from ryu_vne.simulation.outputs import make_folder, write_json_lines
 from ryu_vne.simulation.workloads import Workload
 
 
@@ -80,8 +80,8 @@ class Sweep:
 
     def _save(self, run: Run, metrics: Metrics) -> None:
         name = f"{quote(run.algorithm, safe='')}_gap{run.gap!r}_seed{run.seed}.json"
-        with replacing(self._folder / name) as file:
-            json.dump({"run": asdict(run), "metrics": asdict(metrics), "settings": self._settings}, file)
+        record = {"run": asdict(run), "metrics": asdict(metrics), "settings": self._settings}
+        write_json_lines(self._folder / name, [record])
         self.finished[run] = metrics
 
     def _read(self, path: Path) -> tuple[Run, Metrics] | None:

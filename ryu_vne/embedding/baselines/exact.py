@@ -1,6 +1,7 @@
 """The cheapest embedding over all paths, as a mixed-integer program."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from time import monotonic
 
 import numpy as np
@@ -10,23 +11,41 @@ from ryu_vne.embedding.baselines.flow import Flow, Placement
 from ryu_vne.embedding.baselines.program import Indices, Program, Unsolved, Values
 from ryu_vne.embedding.domains import virtual_ends
 from ryu_vne.embedding.paths import Route, as_path, delay_bound, fewest_hops, route_delay
+from ryu_vne.embedding.plus.bird_plus import bird_plus
 from ryu_vne.embedding.reasons import no_hosts
-from ryu_vne.model import Embedding, Ledger, Request, VirtualLink
+from ryu_vne.model import Embedding, Ledger, Request, VirtualLink, violation
 
 
 @declare(max_delay=True, protected=True)
 def exact(ledger: Ledger, request: Request, options: Options) -> Outcome:
-    """Minimise equation 1. The detail `optimal` says whether the answer, an embedding or none, is proven."""
+    """Minimise equation 1. The detail `optimal` says whether the answer, an embedding or none, is proven.
+
+    It starts from what bird-plus finds: the solver's own first answers can cost several times the optimum.
+    """
+    deadline = monotonic() + options.time_limit
+    start = bird_plus(ledger.copy(), request, replace(options, time_limit=options.time_limit / 2)).embedding
+    if start and violation(ledger, request, start):
+        start = None
+    if start and not request.protected and all(len(path.links) == 1 for path in start.all_paths()):
+        return Outcome(start, details={"optimal": True})  # ends never share a host, so no path is shorter
+    return cheapest_embedding(ledger, request, deadline, start)
+
+
+def cheapest_embedding(ledger: Ledger, request: Request, deadline: float, start: Embedding | None = None) -> Outcome:
+    """Solve the program by `deadline`, on the monotonic clock. `start` is a valid embedding to improve on."""
     if reason := no_hosts(ledger, request):
         return Outcome(reason=reason, details={"optimal": True})
     try:
-        model = _Model(Program(monotonic() + options.time_limit), ledger, request)
-        while solution := model.program.solve(integer=True):
+        model = _Model(Program(deadline), ledger, request)
+        ones = model.ones(start) if start else None
+        while solution := model.program.solve(integer=True, ones=ones):
             hosts, routes = model.read(solution.values)
             if not model.forbid_excess(routes):
                 return Outcome(model.embedding(hosts, routes), details={"optimal": solution.optimal})
     except Unsolved as why:
-        return Outcome(reason=f"no embedding was found, though one may exist: {why}", details={"optimal": False})
+        return Outcome(start, None if start else str(why), {"optimal": False})
+    if start:  # the solver's rounding has cut off an embedding that is known to exist
+        return Outcome(start, details={"optimal": False})
     limits = "bandwidth and max_delay" if any(link.max_delay is not None for link in request.links) else "bandwidth"
     paths = "two disjoint paths" if request.protected else "a path"
     reason = f"impossible: no placement of the nodes gives every link {paths} with its {limits}"
@@ -72,6 +91,17 @@ class _Model:
         for link, flow in zip(self.links, self.flows, strict=True):
             if link.bandwidth:
                 self.program.add(limit[flow.links], flow.arcs, link.bandwidth / self.free[flow.links])
+
+    def ones(self, embedding: Embedding) -> Indices:
+        """The variables that are 1 where the solution is `embedding`."""
+        nodes, links = self.substrate.node_index, self.substrate.link_index
+        placement = zip(self.request.nodes, self.placement.hosts, self.placement.chosen, strict=True)
+        ones = [chosen[hosts == nodes[embedding.nodes[node.id]]] for node, hosts, chosen in placement]
+        paths = (path for at, own in enumerate(embedding.paths) for path in (*own, *embedding.backups[at : at + 1]))
+        for flow, path in zip(self.flows, paths, strict=True):
+            for tail, link in zip(path.nodes, path.links, strict=False):
+                ones.append(flow.arcs[(flow.tails == nodes[tail]) & (flow.links == links[link])])
+        return np.concatenate(ones)
 
     def read(self, values: Values) -> tuple[list[int], list[Route]]:
         placement = zip(self.placement.hosts, self.placement.chosen, strict=True)

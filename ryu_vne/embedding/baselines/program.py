@@ -17,7 +17,10 @@ MAX_VARIABLES = 1_000_000
 
 
 class Unsolved(Exception):
-    """No solution was found, and nothing was proven. The message says why."""
+    """No solution was found, and nothing was proven."""
+
+    def __init__(self, why: str) -> None:
+        super().__init__(f"{why}; an embedding may exist")
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,7 +82,7 @@ class Program:
         if optimal or (integer and highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible):
             return Solution(np.array(highs.getSolution().col_value), optimal)
         if status == statuses.kTimeLimit:
-            raise Unsolved("the time limit passed")
+            raise Unsolved("the time limit ran out")
         raise Unsolved(f"HiGHS stopped ({highs.modelStatusToString(status)})")
 
     def _load(self, highs: Any, integer: bool) -> None:

@@ -51,7 +51,7 @@ def _rvine(
             hosts[node.id] = random.choices(list(vacant), weights if any(weights) else None)[0]
         return route(hosts, deadline)
     except Unsolved as why:
-        return Outcome(reason=f"no embedding was found, though one may exist: {why}")
+        return Outcome(reason=str(why))
 
 
 def relaxed_placement(ledger: Ledger, request: Request, deadline: float) -> list[dict[str, float]] | None:
