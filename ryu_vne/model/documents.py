@@ -74,6 +74,10 @@ class NetworkDocument(TypedDict):
     rules: NotRequired[list[RuleDocument]]
 
 
+class AppliedDocument(NetworkDocument):
+    outcome: Literal["created", "changed", "unchanged"]
+
+
 class ReservationDocument(TypedDict):
     """`measured` and `dropped` are those of the busier direction, null until two polls have been made."""
 

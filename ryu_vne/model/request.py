@@ -18,8 +18,8 @@ class VirtualNode:
     untagged: bool = False
 
     def may_sit_on(self, host: SubstrateNode) -> bool:
-        """Whether pins and Δ allow this host. One with no position is never taken to be within Δ."""
-        if self.pins and host.id not in self.pins:
+        """Whether pins and Δ allow this host. Transit-only switches host nothing; no position is not within Δ."""
+        if host.access_ports == () or (self.pins and host.id not in self.pins):
             return False
         if self.position is None or self.max_distance is None:
             return True

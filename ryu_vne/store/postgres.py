@@ -84,7 +84,7 @@ class PostgresStore(Store):
 
     def _connect(self) -> Connection:
         connection = super()._connect()
-        if (connection.dialect.server_version_info or (0,))[0] < OLDEST_SERVER:
+        if int((connection.dialect.server_version_info or (0,))[0]) < OLDEST_SERVER:
             connection.close()
             raise StoreUnusable(f"{self.label}: PostgreSQL {OLDEST_SERVER} or later is needed")
         self._socket = socket.socket(fileno=os.dup(connection.connection.fileno()))

@@ -1,0 +1,93 @@
+"""The Ryu app. `ryu-vne serve` runs it; so does `ryu-manager ryu_vne.controller.app`."""
+
+import logging
+from functools import partial
+from typing import Any, ClassVar
+
+from ryu_vne.api import create_app
+from ryu_vne.client.token_file import operator_token_path
+from ryu_vne.controller import framework
+from ryu_vne.controller.config import Config
+from ryu_vne.controller.fleet import Fleet
+from ryu_vne.controller.framework import conf, handler, ofp, ofp_event
+from ryu_vne.controller.green import GreenRuntime
+from ryu_vne.controller.leadership import Leadership
+from ryu_vne.controller.listeners import address_of, listen, warn_if_exposed
+from ryu_vne.controller.operator_token import operator_token
+from ryu_vne.controller.search_pool import SearchPool
+from ryu_vne.controller.servers import serve_http
+from ryu_vne.service.office import Office
+from ryu_vne.store import open_store
+
+LOG = logging.getLogger("ryu_vne")
+ECHO_SECONDS = 2.0
+UNANSWERED_ECHOES = 3
+
+
+class VneApp(framework.App):
+    """Passes switches' messages to the fleet, and starts the service and its API."""
+
+    OFP_VERSIONS: ClassVar[list[int]] = [ofp.OFP_VERSION]
+
+    def __init__(self, *args: Any, config: Config | None = None, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        # Ryu's own defaults are to listen everywhere and never to give up on a silent switch.
+        conf.set_default("ofp_listen_host", "127.0.0.1")
+        conf.set_default("echo_request_interval", ECHO_SECONDS)
+        conf.set_default("maximum_unreplied_echo_requests", UNANSWERED_ECHOES)
+        self._config = config or Config.from_environment()
+        self._runtime = GreenRuntime()
+        self._fleet = Fleet(self._runtime, self._config.settings.switch_timeout)
+        self.office = Office(self._config.read_topology)
+        self._search: SearchPool | None = None
+        self._leadership: Leadership | None = None
+
+    def start(self) -> None:
+        config = self._config
+        tls = config.api_tls.context() if config.api_tls else None
+        store = open_store(config.state)
+        listener = listen(config.listen, "the API")
+        url = config.advertise or f"http{'s' if tls else ''}://{address_of(listener, for_peers=True)}"
+        api = create_app(self.office, operator_token(operator_token_path()))
+        self._search = SearchPool()
+        self._leadership = Leadership(
+            store, self.office, self._fleet, self._search, self._runtime, config.settings, url
+        )
+        self._leadership.start()
+        super().start()
+        self._runtime.spawn(partial(serve_http, listener, api, tls))
+        LOG.info("running on %s with %s; API and dashboard at %s", framework.NAME, store.label, url)
+        if not tls:
+            warn_if_exposed(listener, "the API", "tokens cross the network in the clear; see --tls-cert")
+
+    def close(self) -> None:
+        """Switches keep their rules, so traffic flows on."""
+        if self._leadership:
+            self._leadership.stop()
+        if self._search:
+            self._search.close()
+
+    @handler.set_ev_cls(ofp_event.EventOFPStateChange, [handler.MAIN_DISPATCHER, handler.DEAD_DISPATCHER])
+    def _on_state_change(self, event: Any) -> None:
+        if event.state == handler.MAIN_DISPATCHER:
+            self._fleet.on_connect(event.datapath)
+        else:
+            self._fleet.on_disconnect(event.datapath)
+
+    @handler.set_ev_cls(ofp_event.EventOFPBarrierReply, handler.MAIN_DISPATCHER)
+    def _on_barrier(self, event: Any) -> None:
+        if session := self._fleet.session_of(event.msg.datapath):
+            session.on_barrier(event.msg.xid)
+
+    @handler.set_ev_cls(ofp_event.EventOFPErrorMsg, handler.MAIN_DISPATCHER)
+    def _on_error(self, event: Any) -> None:
+        if session := self._fleet.session_of(event.msg.datapath):
+            session.on_error(event.msg)
+
+    @handler.set_ev_cls(ofp_event.EventOFPPortStatus, handler.MAIN_DISPATCHER)
+    def _on_port_status(self, event: Any) -> None:
+        self._fleet.on_port_status(event.msg)
+
+    @handler.set_ev_cls(ofp_event.EventOFPPacketIn, handler.MAIN_DISPATCHER)
+    def _on_packet_in(self, event: Any) -> None:
+        self._fleet.on_packet_in(event.msg)

@@ -1,0 +1,116 @@
+"""The bodies of OpenFlow 1.3 multipart replies, read straight into rules and counters.
+
+A restart or an audit reads every flow, and Ryu's parser is too slow for that (`benchmarks/flow_decoding.py`).
+Layouts are those of the specification's section 7.
+"""
+
+from collections.abc import Iterator
+from struct import unpack_from
+
+from ryu_vne.controller.encoding import ETH_LLDP, ETH_VLAN, METER_FLAGS
+from ryu_vne.controller.framework import ofp
+from ryu_vne.dataplane.rules import Action, Bucket, Flow, Group, Match, Meter
+from ryu_vne.service.switches import MeterCount
+
+_OTHER = Action("other")
+_FLOW_MATCH_AT = 48
+
+
+def flows(body: bytes) -> Iterator[Flow]:
+    for start, end in _records(body, 0, len(body), length_at=0):
+        table, priority, idle, hard, match_length = unpack_from("!2xB9xHHH32xH", body, start)
+        instructions = start + _FLOW_MATCH_AT + (match_length + 7) // 8 * 8
+        actions = tuple(_instructions(body, instructions, end)) + ((_OTHER,) if idle or hard else ())
+        yield Flow(priority, _match(body[start + _FLOW_MATCH_AT : instructions], match_length), actions, table)
+
+
+def meters(body: bytes) -> Iterator[Meter]:
+    for start, end in _records(body, 0, len(body), length_at=0):
+        flags, number = unpack_from("!2xHI", body, start)
+        kind, rate, burst = unpack_from("!H2xII", body, start + 8) if end - start == 24 else (0, 0, 0)
+        # A switch may keep counters, or not, whatever it was asked.
+        as_written = kind == ofp.OFPMBT_DROP and flags | ofp.OFPMF_STATS == METER_FLAGS
+        yield Meter(number, rate if as_written else 0, burst)
+
+
+def groups(body: bytes) -> Iterator[Group]:
+    for start, end in _records(body, 0, len(body), length_at=0):
+        kind, number = unpack_from("!2xBxI", body, start)
+        buckets = tuple(
+            Bucket(unpack_from("!I", body, first + 4)[0], tuple(_actions(body, first + 16, last)))
+            for first, last in _records(body, start + 8, end, length_at=0)
+        )
+        yield Group(number, buckets if kind == ofp.OFPGT_FF else ())
+
+
+def meter_counts(body: bytes) -> Iterator[tuple[int, MeterCount]]:
+    for start, end in _records(body, 0, len(body), length_at=4):
+        number, offered = unpack_from("!I20xQ", body, start)
+        packets, dropped = unpack_from("!QQ", body, start + 40) if end - start >= 56 else (0, 0)
+        yield number, MeterCount(offered, dropped, packets)
+
+
+def sent_bytes(body: bytes) -> Iterator[tuple[int, int]]:
+    for start in range(0, len(body), ofp.OFP_PORT_STATS_SIZE):
+        port, sent = unpack_from("!I28xQ", body, start)
+        yield port, sent
+
+
+def max_meter(body: bytes) -> int:
+    """How many meters of the kind we need a switch has."""
+    most, band_types, capabilities = unpack_from("!III", body)
+    needed = ofp.OFPMF_KBPS | ofp.OFPMF_BURST
+    return min(most, ofp.OFPM_MAX) if band_types >> ofp.OFPMBT_DROP & 1 and capabilities & needed == needed else 0
+
+
+def has_fast_failover(body: bytes) -> bool:
+    return bool(unpack_from("!I", body)[0] >> ofp.OFPGT_FF & 1)
+
+
+def _records(body: bytes, start: int, end: int, *, length_at: int) -> Iterator[tuple[int, int]]:
+    while start < end:
+        length = body[start + length_at] << 8 | body[start + length_at + 1]
+        if length < 4:
+            raise ValueError("a record has no length")
+        yield start, start + length
+        start += length
+
+
+def _match(raw: bytes, length: int) -> Match:
+    fields, offset = {}, 4
+    while offset < length:
+        header = int.from_bytes(raw[offset : offset + 4], "big")
+        start, offset = offset + 4, offset + 4 + (header & 0xFF)
+        fields[header] = int.from_bytes(raw[start:offset], "big")
+    if fields == {ofp.OXM_OF_VLAN_VID: ofp.OFPVID_NONE, ofp.OXM_OF_ETH_TYPE: ETH_LLDP}:
+        return Match(untagged_lldp=True)
+    port, vid = fields.pop(ofp.OXM_OF_IN_PORT, None), fields.pop(ofp.OXM_OF_VLAN_VID, None)
+    if fields or (vid is not None and not vid & ofp.OFPVID_PRESENT):
+        return Match(foreign=raw)
+    return Match(port, None if vid is None else vid & 0xFFF)
+
+
+def _instructions(body: bytes, start: int, end: int) -> Iterator[Action]:
+    actions: list[Action] = []
+    for first, last in _records(body, start, end, length_at=2):
+        kind, value = unpack_from("!H2xI", body, first)
+        if kind == ofp.OFPIT_METER:
+            yield Action("meter", value)
+        else:
+            actions += _actions(body, first + 8, last) if kind == ofp.OFPIT_APPLY_ACTIONS else [_OTHER]
+    yield from actions
+
+
+def _actions(body: bytes, start: int, end: int) -> Iterator[Action]:
+    for first, _ in _records(body, start, end, length_at=2):
+        kind, value = unpack_from("!H2xI", body, first)
+        if kind == ofp.OFPAT_OUTPUT:
+            yield Action("output", value)
+        elif kind == ofp.OFPAT_SET_FIELD and value == ofp.OXM_OF_VLAN_VID:
+            yield Action("set_vlan", unpack_from("!H", body, first + 8)[0] & 0xFFF)
+        elif kind == ofp.OFPAT_GROUP:
+            yield Action("group", value)
+        elif kind == ofp.OFPAT_PUSH_VLAN and value >> 16 == ETH_VLAN:
+            yield Action("push_vlan")
+        else:
+            yield Action("pop_vlan") if kind == ofp.OFPAT_POP_VLAN else _OTHER

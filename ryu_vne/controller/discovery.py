@@ -1,0 +1,124 @@
+"""Find links by probing, and notice when one falls silent."""
+
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import partial
+
+from ryu_vne.controller.channel import Channel
+from ryu_vne.controller.framework import ofp, parser
+from ryu_vne.controller.probes import Probes
+from ryu_vne.controller.session import serialised
+from ryu_vne.model.network import Cable, Port, cable_between
+from ryu_vne.service.service import TICK_SECONDS, Service
+from ryu_vne.service.switches import SwitchUnreachable
+
+ROUND_SECONDS = 1.0
+OVERDUE_SECONDS = 0.25
+RETRIES = 5
+RETRY_SECONDS = 0.1
+
+
+class Discovery:
+    """A link exists once probes have crossed it both ways.
+
+    Lateness alone never loses a link: it is probed again between barriers, which a busy controller or switch only
+    delays.
+    """
+
+    def __init__(self, service: Service, channel: Channel) -> None:
+        self._service = service
+        self._wiring = service.state.wiring
+        self._channel = channel
+        self._probes = Probes()
+        self._messages: dict[Port, tuple[bytes, bytes]] = {}
+        # For each port, where the last probe came from and when.
+        self._heard: dict[Port, tuple[Port, float]] = {}
+        self._listening: set[int] = set()
+        self._suspects: set[Cable] = set()
+        self._ticks = 0
+
+    def switch_left(self, dpid: int) -> None:
+        self._listening.discard(dpid)
+
+    def probe_switch(self, dpid: int) -> None:
+        # Until it has been in sync, a switch may lack the rule that sends probes back to us.
+        if dpid in self._service.state.reconciler.in_sync:
+            self._listening.add(dpid)
+        if dpid in self._listening:
+            self.probe(Port(dpid, number) for number in self._wiring.switches[dpid].ports)
+
+    def probe(self, ports: Iterable[Port]) -> None:
+        batches: dict[int, list[bytes]] = {}
+        with suppress(SwitchUnreachable):
+            for port in ports:
+                if self._wiring.is_up(port) and self._service.may_probe(port):
+                    batches.setdefault(port.dpid, []).append(self._packet_out(port))
+            for dpid, messages in batches.items():
+                self._channel.session(dpid).post(b"".join(messages))
+
+    def on_frame(self, port: Port, data: bytes) -> None:
+        origin = self._probes.origin(data)
+        if origin is None or origin.dpid == port.dpid or not all(map(self._service.may_probe, (origin, port))):
+            return
+        now, cable = time.monotonic(), cable_between(origin, port)
+        self._heard[port] = origin, now
+        record = self._wiring.cables.get(cable)
+        since = max([now - 2 * ROUND_SECONDS, *(record.failures[-1:] if record else ())])
+        if self._crossed_since(cable, since):
+            self._wiring.cable_seen(cable)
+        else:
+            self.probe([port])
+
+    def tick(self) -> None:
+        """Probe this tick's share of the switches, and look into links that are overdue."""
+        self._ticks += 1
+        for place, dpid in enumerate(list(self._wiring.switches)):
+            if (place + self._ticks) % round(ROUND_SECONDS / TICK_SECONDS) == 0 or dpid not in self._listening:
+                self.probe_switch(dpid)
+        since = time.monotonic() - ROUND_SECONDS - OVERDUE_SECONDS
+        for cable, record in self._wiring.cables.items():
+            overdue = record.state != "down" and not self._crossed_since(cable, since)
+            if overdue and cable not in self._suspects and self._is_watched(cable):
+                self._suspects.add(cable)
+                self._service.state.runtime.spawn(partial(self._investigate, cable))
+
+    def _investigate(self, cable: Cable) -> None:
+        started, why = time.monotonic(), "probes no longer cross it"
+        try:
+            for attempt in range(RETRIES):
+                if attempt == RETRIES // 2:
+                    # Somebody may have deleted the rule that traps probes.
+                    for port in cable:
+                        self._service.upkeep.check(port.dpid)
+                self.probe(cable)
+                self._service.state.runtime.sleep(RETRY_SECONDS)
+                if self._crossed_since(cable, started):
+                    return
+                for wait in [self._channel.session(port.dpid).ask([]) for port in cable]:
+                    wait()
+        except SwitchUnreachable:
+            why = "its switch does not answer"
+        finally:
+            self._suspects.remove(cable)
+        # A switch that has disconnected is given time to return first.
+        if self._is_watched(cable) and not self._crossed_since(cable, started):
+            self._wiring.cable_lost(cable, why)
+
+    def _is_watched(self, cable: Cable) -> bool:
+        return cable[0].dpid in self._listening and cable[1].dpid in self._listening
+
+    def _crossed_since(self, cable: Cable, since: float) -> bool:
+        for here, there in (cable, cable[::-1]):
+            origin, when = self._heard.get(here, (None, 0.0))
+            if origin != there or when < since:
+                return False
+        return True
+
+    def _packet_out(self, port: Port) -> bytes:
+        frame = self._probes.frame(port)
+        if port not in self._messages or self._messages[port][0] is not frame:
+            datapath, actions = self._channel.session(port.dpid).datapath, [parser.OFPActionOutput(port.number)]
+            message = parser.OFPPacketOut(datapath, ofp.OFP_NO_BUFFER, ofp.OFPP_CONTROLLER, actions, frame)
+            self._messages[port] = frame, serialised(message)
+        return self._messages[port][1]

@@ -1,0 +1,112 @@
+"""All switch sessions, kept through changes of leadership, and the role that each is asked to give us."""
+
+import logging
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from ryu_vne.controller.channel import Channel, describe
+from ryu_vne.controller.discovery import Discovery
+from ryu_vne.controller.framework import ofp, parser
+from ryu_vne.controller.session import Session, port_info
+from ryu_vne.model.network import Port
+from ryu_vne.service.runtime import Runtime
+from ryu_vne.service.service import Service
+from ryu_vne.service.switches import SwitchUnreachable
+
+LOG = logging.getLogger("ryu_vne")
+RETRY_SECONDS = 2.0
+
+
+@dataclass
+class Reign:
+    """A term in which this controller leads. With no `generation`, roles are left alone."""
+
+    generation: int | None
+    service: Service
+    channel: Channel
+    discovery: Discovery
+
+
+class Fleet:
+    def __init__(self, runtime: Runtime, timeout: float) -> None:
+        self._runtime = runtime
+        self._timeout = timeout
+        self._sessions: dict[int, Session] = {}
+        self._reign: Reign | None = None
+        self._following: int | None = None
+
+    def lead(self, reign: Reign) -> None:
+        self._reign, self._following = reign, None
+        for session in self._sessions.values():
+            self._runtime.spawn(partial(self._enlist, session, reign))
+
+    def follow(self, generation: int | None) -> None:
+        """Stop leading, and stand by under the leader of `generation` if one is known."""
+        self._reign = None
+        if generation != self._following:
+            self._following = generation
+            for session in self._sessions.values():
+                self._stand_by(session)
+
+    def session_of(self, datapath: Any) -> Session | None:
+        session = self._sessions.get(datapath.id)
+        return session if session and session.datapath is datapath else None
+
+    def on_connect(self, datapath: Any) -> None:
+        if former := self._sessions.get(datapath.id):
+            LOG.warning("dpid %d connected again, from %s; dropping its old session", datapath.id, datapath.address[0])
+            self.on_disconnect(former.datapath)
+            self._runtime.spawn(former.datapath.close)
+        session = self._sessions[datapath.id] = Session(datapath, self._timeout)
+        if self._reign:
+            self._runtime.spawn(partial(self._enlist, session, self._reign))
+        else:
+            self._stand_by(session)
+
+    def on_disconnect(self, datapath: Any) -> None:
+        if session := self.session_of(datapath):
+            del self._sessions[session.dpid]
+            session.close()
+            if self._reign and self._reign.channel.sessions.pop(session.dpid, None):
+                self._reign.discovery.switch_left(session.dpid)
+                self._reign.service.upkeep.switch_disconnected(session.dpid)
+
+    def on_port_status(self, message: Any) -> None:
+        if self._reign and self.session_of(message.datapath) and message.desc.port_no <= ofp.OFPP_MAX:
+            port = Port(message.datapath.id, message.desc.port_no)
+            info = None if message.reason == ofp.OFPPR_DELETE else port_info(message.desc)
+            self._reign.service.state.wiring.port_changed(port, info)
+            self._reign.discovery.probe([port])
+
+    def on_packet_in(self, message: Any) -> None:
+        if self._reign and self.session_of(message.datapath):
+            self._reign.discovery.on_frame(Port(message.datapath.id, message.match["in_port"]), message.data)
+
+    def _stand_by(self, session: Session) -> None:
+        # A stale generation is refused, and the next look at the database brings the new one.
+        if self._following is not None:
+            session.ask([parser.OFPRoleRequest(session.datapath, ofp.OFPCR_ROLE_SLAVE, self._following)])
+
+    def _enlist(self, session: Session, reign: Reign) -> None:
+        complaint = None
+        while session.is_open and self._reign is reign and reign.service.state.journal.leads:
+            try:
+                self._claim(session, reign.generation)
+                info = describe(session)
+            except SwitchUnreachable as error:
+                if session.is_open and complaint != str(error):
+                    LOG.warning("the switch with dpid %d %s", session.dpid, complaint := str(error))
+                self._runtime.sleep(RETRY_SECONDS)
+                continue
+            if session.is_open and self._reign is reign:
+                reign.channel.sessions[session.dpid] = session
+                reign.service.upkeep.switch_connected(session.dpid, info)
+                reign.discovery.probe_switch(session.dpid)
+            return
+
+    def _claim(self, session: Session, generation: int | None) -> None:
+        if generation is not None:
+            [answer] = session.ask([parser.OFPRoleRequest(session.datapath, ofp.OFPCR_ROLE_MASTER, generation)])()
+            if answer.error:
+                raise SwitchUnreachable(f"will not have us as master in term {generation}: {answer.error}")

@@ -1,0 +1,43 @@
+"""The service's runtime, on eventlet's hub. Nothing here needs the standard library to be patched."""
+
+import logging
+import time
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager
+from typing import TypeVar
+
+from ryu_vne.controller.framework import eventlet, tpool
+
+T = TypeVar("T")
+LOG = logging.getLogger("ryu_vne")
+
+
+class GreenRuntime:
+    def now(self) -> float:
+        return time.time()
+
+    def monotonic(self) -> float:
+        return time.monotonic()
+
+    def sleep(self, seconds: float) -> None:
+        eventlet.sleep(seconds)
+
+    def semaphore(self, count: int = 1) -> AbstractContextManager[object]:
+        return eventlet.Semaphore(count)
+
+    def spawn(self, task: Callable[[], object]) -> None:
+        eventlet.spawn_n(logged, task)
+
+    def gather(self, tasks: Iterable[Callable[[], T]]) -> list[T]:
+        return [thread.wait() for thread in [eventlet.spawn(task) for task in tasks]]
+
+    def blocking(self, call: Callable[[], T]) -> T:
+        return tpool.execute(call)
+
+
+def logged(task: Callable[[], object]) -> None:
+    """Run a task whose failure must not end the controller."""
+    try:
+        task()
+    except Exception:
+        LOG.exception("a background task failed")

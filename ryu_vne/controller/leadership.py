@@ -1,0 +1,112 @@
+"""Contend for the store, run the service while we hold it, and stand by while we don't."""
+
+import logging
+from functools import partial
+
+from ryu_vne.controller.channel import Channel
+from ryu_vne.controller.discovery import Discovery
+from ryu_vne.controller.fleet import Fleet, Reign
+from ryu_vne.controller.green import logged
+from ryu_vne.model.event import CONTROLLER
+from ryu_vne.service.journal import Journal
+from ryu_vne.service.office import Office
+from ryu_vne.service.planner import Search
+from ryu_vne.service.runtime import Runtime
+from ryu_vne.service.service import TICK_SECONDS, Service
+from ryu_vne.service.settings import Settings
+from ryu_vne.store import Store, Stored, StoreError, StoreUnusable, Term
+
+LOG = logging.getLogger("ryu_vne")
+CONTEND_SECONDS = 0.2
+FLUSH_SECONDS = 0.5
+NO_DATABASE = "the database cannot be reached; traffic flows on, and service resumes by itself"
+
+
+class Leadership:
+    def __init__(
+        self, store: Store, office: Office, fleet: Fleet, search: Search, runtime: Runtime, settings: Settings, url: str
+    ) -> None:
+        self._store = store
+        self._office = office
+        self._fleet = fleet
+        self._search = search
+        self._runtime = runtime
+        self._settings = settings
+        self._url = url
+        self._journal: Journal | None = None
+        self._stopped = False
+        self._said = ""
+
+    def start(self) -> None:
+        """Raises StoreError for state that cannot be used. A database that is merely away is waited for."""
+        try:
+            won = self._contend()
+        except StoreError as error:
+            if isinstance(error, StoreUnusable) or self._store.lease is None:
+                raise
+            won = None
+        self._runtime.spawn(partial(self._run, won))
+
+    def stop(self) -> None:
+        self._stopped = True
+        if self._journal:
+            self._journal.flush()
+            self._journal.close()
+
+    def _run(self, won: tuple[Term, Stored] | None) -> None:
+        while not self._stopped:
+            if won:
+                logged(partial(self._lead, *won))
+            won = None
+            self._runtime.sleep(CONTEND_SECONDS)
+            try:
+                won = None if self._stopped else self._contend()
+            except StoreError as error:
+                self._office.close(NO_DATABASE)
+                self._say(logging.ERROR, str(error))
+                self._runtime.blocking(self._store.close)
+
+    def _contend(self) -> tuple[Term, Stored] | None:
+        term = self._runtime.blocking(partial(self._store.contend, self._url))
+        if term.ours:
+            self._office.close("this controller is taking over; try again in a moment")
+            return term, self._runtime.blocking(self._store.load)
+        where = f"the leader is {term.leader}" if term.leader else "no leader is known yet"
+        self._office.close(f"this controller is a standby; {where}", term.leader)
+        self._fleet.follow(term.number)
+        self._say(logging.INFO, f"standing by; {where}")
+        return None
+
+    def _lead(self, term: Term, stored: Stored) -> None:
+        runtime = self._runtime
+        journal = self._journal = Journal(self._store, runtime)
+        try:
+            runtime.spawn(partial(self._keep_flushing, journal))
+            channel = Channel(lambda: journal.leads)
+            service = Service(stored, self._office.declared, journal, channel, self._search, runtime, self._settings)
+            reign = Reign(term.number, service, channel, Discovery(service, channel))
+            number = "" if term.number is None else f" in term {term.number}"
+            journal.note(CONTROLLER, "leading", f"{self._url} leads{number}, with {len(stored.networks)} networks")
+            self._said = ""
+            self._office.open(service)
+            self._fleet.lead(reign)
+            while journal.leads:
+                logged(service.tick)
+                logged(reign.discovery.tick)
+                runtime.sleep(TICK_SECONDS)
+        finally:
+            self._office.close(NO_DATABASE)
+            self._fleet.follow(None)
+            if not self._stopped:
+                LOG.warning("no longer leading: the lease on the database has lapsed")
+                journal.close()
+
+    def _keep_flushing(self, journal: Journal) -> None:
+        while journal.leads:
+            journal.flush()
+            self._runtime.sleep(FLUSH_SECONDS)
+
+    def _say(self, level: int, text: str) -> None:
+        if text != self._said:
+            self._said = text
+            LOG.log(level, "%s", text)

@@ -1,0 +1,38 @@
+"""The operator's token."""
+
+import logging
+import os
+import secrets
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+from ryu_vne.model import InputError
+
+LOG = logging.getLogger("ryu_vne")
+
+
+def operator_token(path: Path) -> str:
+    """RYU_VNE_OPERATOR_TOKEN, or else the one kept at `path`, which is made on first use."""
+    if token := os.environ.get("RYU_VNE_OPERATOR_TOKEN", "").strip():
+        return token
+    try:
+        if not path.exists():
+            _create(path)
+        path.chmod(0o600)
+        token = path.read_text().strip()
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"cannot keep the operator token in {path} ({error}); set RYU_VNE_OPERATOR_TOKEN") from None
+    if not token:
+        raise InputError(f"{path} is empty; delete it to have a new operator token made")
+    LOG.info("the operator token is in %s", path)
+    return token
+
+
+def _create(path: Path) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
+    with tempfile.NamedTemporaryFile("w", dir=path.parent) as draft:
+        print(f"vne_{secrets.token_urlsafe(32)}", file=draft, flush=True)
+        # Linked into place whole, so that controllers starting together agree on one token.
+        with suppress(FileExistsError):
+            os.link(draft.name, path)

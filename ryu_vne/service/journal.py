@@ -1,0 +1,112 @@
+"""The service's way to the store: one call at a time, off the event loop."""
+
+import logging
+from collections import Counter, deque
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeVar
+
+from ryu_vne.model.event import Event
+from ryu_vne.model.network import Network, NetworkKey
+from ryu_vne.service.errors import Unavailable
+from ryu_vne.service.runtime import Runtime
+from ryu_vne.store import Batch, Store, StoreError
+from ryu_vne.store.records import MAX_EVENTS
+
+T = TypeVar("T")
+LOG = logging.getLogger("ryu_vne")
+MAX_DETAIL = 1000
+_TROUBLE = ("degraded", "failed", "drift", "link-down", "switch-down")
+
+
+class Journal:
+    def __init__(self, store: Store, runtime: Runtime) -> None:
+        self.counts: Counter[str] = Counter()
+        self._closed = False
+        self._last_contact = runtime.monotonic()
+        self._store = store
+        self._runtime = runtime
+        self._turn = runtime.semaphore()
+        self._events: deque[Event] = deque(maxlen=MAX_EVENTS)
+        self._unsaved: dict[NetworkKey, Network] = {}
+        self._failure: str | None = None
+
+    @property
+    def leads(self) -> bool:
+        """Whether this controller may still act. Once false, it stays false."""
+        lease = self._store.lease
+        if lease is not None and self._runtime.monotonic() > self._last_contact + lease:
+            self._closed = True
+        return not self._closed
+
+    def event(self, actor: str, kind: str, detail: str, key: tuple[str, str | None] | None = None) -> Event:
+        printable = "".join(char if char.isprintable() else " " for char in detail[:MAX_DETAIL])
+        return Event(self._runtime.now(), actor, kind, printable, *(key or ()))
+
+    def note(self, actor: str, kind: str, detail: str, key: tuple[str, str | None] | None = None) -> None:
+        """Log an event that changes no state. It is stored with the next write."""
+        self._events.append(self._announce(self.event(actor, kind, detail, key)))
+
+    def write(self, batch: Batch) -> None:
+        """Store `batch` durably, or raise Unavailable."""
+        with self._turn:
+            # What a repair freed may be booked in this batch, so the repair must be stored with it.
+            unsaved, waiting = dict(self._unsaved), list(self._events)
+            whole = Batch({**unsaved, **batch.networks}, batch.tenants, batch.drains, waiting + batch.events)
+            self._events.clear()
+            try:
+                self._call(lambda: self._store.write(whole))
+            except Unavailable:
+                self._events = deque([*waiting, *self._events], MAX_EVENTS)
+                raise
+            for key, network in unsaved.items():
+                if self._unsaved.get(key) is network:
+                    del self._unsaved[key]
+        for event in batch.events:
+            self._announce(event)
+
+    def write_later(self, network: Network, event: Event) -> None:
+        """For repairs: traffic must not stay broken because a disk is full."""
+        self._unsaved[network.key] = network
+        self._events.append(self._announce(event))
+        self.flush()
+
+    def flush(self) -> None:
+        """Store what is waiting. Where leadership is a lease, this also renews it."""
+        if self._events or self._unsaved or self._store.lease:
+            with suppress(Unavailable):
+                self.write(Batch())
+
+    def events(self, tenant: str | None, after: int | None, limit: int) -> list[tuple[int, Event]]:
+        self.flush()
+        with self._turn:
+            return self._call(lambda: self._store.events(tenant, after, limit))
+
+    def close(self) -> None:
+        self._closed = True
+        self._store.interrupt()
+        with self._turn:
+            self._runtime.blocking(self._store.close)
+
+    def _call(self, call: Callable[[], T]) -> T:
+        if not self.leads:
+            raise Unavailable("this controller has stopped leading; try again")
+        started = self._runtime.monotonic()
+        try:
+            result = self._runtime.blocking(call)
+        except StoreError as error:
+            if self._failure != str(error):
+                self._failure = str(error)
+                LOG.error("%s", error)
+            self._closed = self._closed or self._store.lease is not None
+            # Tenants read this: say the cause, not where the state is kept.
+            raise Unavailable(str(error).replace(self._store.label, "the controller's state store")) from error
+        self._last_contact, self._failure = started, None
+        return result
+
+    def _announce(self, event: Event) -> Event:
+        self.counts[event.kind] += 1
+        subject = "/".join(part for part in (event.tenant, event.network) if part)
+        level = logging.WARNING if event.kind in _TROUBLE else logging.INFO
+        LOG.log(level, "%s: %s%s", event.kind, subject and f"{subject}: ", event.detail)
+        return event

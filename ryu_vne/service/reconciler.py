@@ -1,0 +1,135 @@
+"""The one place that changes switches: it keeps the wanted rules, and makes each switch match them."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable
+
+from ryu_vne.dataplane.changes import Change, additions, difference, in_order, removals
+from ryu_vne.dataplane.rules import GROUP_IDS, Group, Meter, Rule, Table
+from ryu_vne.service.switches import Refused, Switches, SwitchUnreachable
+
+Tables = dict[int, Table]
+
+
+class SwitchFailed(Exception):
+    def __init__(self, dpid: int, cause: str) -> None:
+        super().__init__(cause)
+        self.dpid = dpid
+
+
+class Reconciler:
+    """A switch is `in_sync` when it is known to hold nothing of ours that is not wanted.
+
+    Only such switches get new networks. That is what makes it safe to free a VLAN or meter that an absent
+    switch still has a rule for: nothing can be given that id until the rule is gone.
+    """
+
+    def __init__(self, switches: Switches, changed: Callable[[], None]) -> None:
+        self.wanted: Tables = defaultdict(dict)
+        self.in_sync: set[int] = set()
+        # Wanted rules that a switch refused while being brought back in line, with its error.
+        self.refused: dict[int, dict[Hashable, str]] = {}
+        self._switches = switches
+        self._changed = changed
+        self._touched: dict[int, dict[object, set[Hashable]]] = defaultdict(dict)
+        self._doubts: dict[int, int] = defaultdict(int)
+
+    def adopt(self, tables: Tables) -> None:
+        """Want rules that the switches should hold already."""
+        for dpid, table in tables.items():
+            self.wanted[dpid].update(table)
+
+    def install(self, tables: Tables) -> None:
+        """Add or alter rules, the way ahead before the way in. Raises SwitchFailed at the first trouble."""
+        changes = {dpid: additions(table, self.wanted[dpid]) for dpid, table in tables.items()}
+        for live in (False, True):
+            step = {dpid: [c for c in some if c.moves_traffic == live] for dpid, some in changes.items()}
+            if failures := self._apply(step):
+                raise failures[0]
+
+    def restore(self, tables: Tables) -> None:
+        """Put rules back as they were. A switch that fails is mended by its next synchronisation."""
+        self._apply_or_doubt({dpid: additions(table, self.wanted[dpid]) for dpid, table in tables.items()})
+
+    def retire(self, tables: Tables, keep: Tables) -> None:
+        """Delete the rules in `tables` that `keep` has no use for."""
+        changes = {dpid: removals(keep.get(dpid, {}), table) for dpid, table in tables.items()}
+        self._apply_or_doubt({d: [c for c in some if c.rule.key in self.wanted[d]] for d, some in changes.items()})
+
+    def doubt(self, dpid: int) -> None:
+        """Stop trusting a switch until it has been read again."""
+        self._doubts[dpid] += 1
+        if dpid in self.in_sync:
+            self.in_sync.remove(dpid)
+            self._changed()
+
+    def drift(self, dpid: int, meter_ids: range) -> list[Change]:
+        """What it would take to make a switch match. Raises SwitchUnreachable."""
+        reader = object()
+        touched = self._touched[dpid][reader] = set()
+        try:
+            present = self._switches.read(dpid)
+        finally:
+            del self._touched[dpid][reader]
+        wanted = self.wanted[dpid]
+        ours = {key: rule for key, rule in present.items() if key in wanted or _is_ours(rule, meter_ids)}
+        # A rule changed during the reading was read too early to judge.
+        return [change for change in difference(wanted, ours) if change.rule.key not in touched]
+
+    def synchronise(self, dpid: int, meter_ids: range) -> tuple[list[Change], Refused]:
+        """Mend a switch's drift. Returns the drift and the part of it that the switch refused to mend."""
+        doubts = self._doubts[dpid]
+        try:
+            drift = self.drift(dpid, meter_ids)
+            refused = self._send(dpid, drift)() if drift else []
+        except SwitchUnreachable:
+            self.doubt(dpid)
+            raise
+        errors = {change.rule.key: error for change, error in refused}
+        before = dpid in self.in_sync, self.refused.pop(dpid, {})
+        if errors:
+            self.refused[dpid] = errors
+        if any(change.command == "delete" for change, _ in refused):
+            self.doubt(dpid)
+        elif doubts == self._doubts[dpid]:
+            self.in_sync.add(dpid)
+        if before != (dpid in self.in_sync, errors):
+            self._changed()
+        return drift, refused
+
+    def _apply_or_doubt(self, changes: dict[int, list[Change]]) -> None:
+        for failure in self._apply(changes):
+            self.doubt(failure.dpid)
+
+    def _apply(self, changes: dict[int, list[Change]]) -> list[SwitchFailed]:
+        pending = {}
+        for dpid, some in changes.items():
+            for command, rule in some:
+                if command == "delete":
+                    del self.wanted[dpid][rule.key]
+                else:
+                    self.wanted[dpid][rule.key] = rule
+            if some:
+                pending[dpid] = self._send(dpid, in_order(some))
+        # Nobody waits for a switch that is already in doubt.
+        failures = [SwitchFailed(dpid, "is not connected, or not in sync") for dpid in pending.keys() - self.in_sync]
+        for failure in failures:
+            self.doubt(failure.dpid)
+            del pending[failure.dpid]
+        for dpid, wait in pending.items():
+            try:
+                failures += [SwitchFailed(dpid, f"refused a rule: {error}") for _, error in wait()[:1]]
+            except SwitchUnreachable as error:
+                self.doubt(dpid)
+                failures.append(SwitchFailed(dpid, str(error)))
+        return failures
+
+    def _send(self, dpid: int, changes: list[Change]) -> Callable[[], Refused]:
+        for touched in self._touched[dpid].values():
+            touched.update(change.rule.key for change in changes)
+        return self._switches.send(dpid, changes)
+
+
+def _is_ours(rule: Rule, meter_ids: range) -> bool:
+    if isinstance(rule, Meter):
+        return rule.id in meter_ids
+    return rule.id in GROUP_IDS if isinstance(rule, Group) else True

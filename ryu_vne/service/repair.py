@@ -1,0 +1,105 @@
+"""Keep networks on working links, without being asked."""
+
+from collections.abc import Callable
+from functools import partial
+
+from ryu_vne.model.event import CONTROLLER
+from ryu_vne.model.network import Network, NetworkKey, Wire
+from ryu_vne.service.availability import booked_ledger, named_path
+from ryu_vne.service.errors import Unavailable
+from ryu_vne.service.health import Health
+from ryu_vne.service.rerouting import Rerouter, unsettled_links
+from ryu_vne.service.state import State
+from ryu_vne.service.transition import transition
+
+RETRY_SECONDS = 1.0
+
+Strategy = Callable[[Rerouter, Network], Network]
+
+
+def move(state: State, key: NetworkKey, strategy: Strategy, actor: str, kind: str) -> bool:
+    """Plan one network's new routes and go over to them, make before break. Raises Unavailable."""
+    with state.turn(key):
+        if (old := state.networks.get(key)) is None:
+            return False
+        new = strategy(Rerouter(state, Health(state), booked_ledger(state)), old)
+        if new == old:
+            return False
+        moves = [
+            f"{link} from {_route(state, before)} to {_route(state, after)}"
+            for link, before, after in zip(old.request.links, old.wires, new.wires, strict=True)
+            if before != after
+        ]
+        transition(state, key, new, state.journal.event(actor, kind, "; ".join(moves), key), urgent=actor == CONTROLLER)
+        return True
+
+
+class Repair:
+    """Each network is mended by a task of its own, so a slow switch delays only those that use it."""
+
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self._degraded: dict[NetworkKey, str] = {}
+        self._mending: set[NetworkKey] = set()
+        self._not_before: dict[NetworkKey, float] = {}
+        self._seen_version = -1
+        self._scheduled = False
+
+    def soon(self) -> None:
+        """Something failed: look at once, but only once for a burst of changes."""
+        if not self._scheduled:
+            self._scheduled = True
+            self._state.runtime.spawn(self._look)
+
+    def tick(self) -> None:
+        now = self._state.runtime.monotonic()
+        if self._seen_version != self._state.version or any(time <= now for time in self._not_before.values()):
+            self.soon()
+
+    def _look(self) -> None:
+        state, now = self._state, self._state.runtime.monotonic()
+        self._scheduled, self._seen_version = False, state.version
+        self._not_before = {key: time for key, time in self._not_before.items() if time > now}
+        self._degraded = {key: reason for key, reason in self._degraded.items() if key in state.networks}
+        if not state.journal.leads:
+            return
+        health = Health(state)
+        for key, network in list(state.networks.items()):
+            if key in self._mending or key in self._not_before:
+                continue
+            if unsettled_links(state, health, network):
+                self._mending.add(key)
+                state.runtime.spawn(partial(self._mend, key))
+            else:
+                self._report(network, health)
+
+    def _mend(self, key: NetworkKey) -> None:
+        state, version = self._state, self._state.version
+        try:
+            move(state, key, Rerouter.mend, CONTROLLER, "rerouted")
+        except Unavailable as error:
+            state.journal.note(CONTROLLER, "failed", f"rerouting failed: {error}", key)
+            self._not_before[key] = state.runtime.monotonic() + RETRY_SECONDS
+        finally:
+            self._mending.remove(key)
+        if key in state.networks:
+            self._report(state.networks[key], Health(state))
+        # Passes made meanwhile left this network out.
+        if state.version != version:
+            self._seen_version = -1
+
+    def _report(self, network: Network, health: Health) -> None:
+        reason, key = health.reason(network), network.key
+        if reason == self._degraded.get(key):
+            return
+        if reason:
+            self._degraded[key] = reason
+            self._state.journal.note(CONTROLLER, "degraded", reason, key)
+        else:
+            del self._degraded[key]
+            self._state.journal.note(CONTROLLER, "healed", "every link has its bandwidth again", key)
+
+
+def _route(state: State, wire: Wire) -> str:
+    paths = (" ".join(named_path(state, hops, 0).nodes) for hops in (wire.path, wire.backup) if hops)
+    return " with backup ".join(paths) or "no path"

@@ -1,0 +1,57 @@
+"""Take one network from what it is to what it should be: make, store, then break. All or nothing."""
+
+from ryu_vne.model.event import Event
+from ryu_vne.model.network import Network, NetworkKey
+from ryu_vne.service.bookings import Footprint
+from ryu_vne.service.errors import Unavailable
+from ryu_vne.service.reconciler import SwitchFailed, Tables
+from ryu_vne.service.state import State
+from ryu_vne.store import Batch
+
+# Frames already on the old path get this long to leave it.
+DRAIN_SECONDS = 0.2
+AVOID_SECONDS = 60.0
+
+
+def transition(state: State, key: NetworkKey, new: Network | None, event: Event, *, urgent: bool = False) -> None:
+    """The caller holds the network's turn and has not waited since it found `new` to fit.
+
+    The store is written after the switches confirm, so it never holds half a network: after a crash, rules that
+    were never stored are strays, and the reconciler removes them. An `urgent` change stands even if the write fails.
+    """
+    old = state.networks.get(key)
+    old_rules, new_rules = state.rules(old), state.rules(new)
+    before, after = state.bookings.held(key), Footprint.of(new)
+    state.bookings.hold(key, before | after)
+    try:
+        _make(state, new_rules)
+        if urgent and new:
+            state.journal.write_later(new, event)
+        else:
+            state.journal.write(Batch({key: new}, events=[event]))
+    except Exception:
+        state.reconciler.restore(old_rules)
+        _break(state, new_rules, old_rules)
+        state.bookings.hold(key, before)
+        raise
+    if new:
+        state.networks[key] = new
+    else:
+        del state.networks[key]
+    _break(state, old_rules, new_rules)
+    state.bookings.hold(key, after)
+    state.capacity_changed()
+
+
+def _make(state: State, rules: Tables) -> None:
+    try:
+        state.reconciler.install(rules)
+    except SwitchFailed as failure:
+        state.troubled[failure.dpid] = state.runtime.monotonic() + AVOID_SECONDS
+        raise Unavailable(f"switch {state.topology.name(failure.dpid)} {failure}; the change was rolled back") from None
+
+
+def _break(state: State, rules: Tables, keep: Tables) -> None:
+    if keep and any(table.keys() - keep.get(dpid, {}).keys() for dpid, table in rules.items()):
+        state.runtime.sleep(DRAIN_SECONDS)
+    state.reconciler.retire(rules, keep)

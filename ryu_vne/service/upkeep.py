@@ -1,0 +1,128 @@
+"""Looking after each switch: bring it in line when it connects, audit it, and poll its counters."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+from ryu_vne.dataplane.changes import Change
+from ryu_vne.dataplane.pipeline import base_rules
+from ryu_vne.dataplane.rules import Table
+from ryu_vne.model.documents import AuditDocument, DriftDocument
+from ryu_vne.model.event import CONTROLLER
+from ryu_vne.service.state import State
+from ryu_vne.service.switches import Switches, SwitchInfo, SwitchUnreachable
+from ryu_vne.service.traffic import Traffic
+
+RESYNC_SECONDS = 0.5
+# Polling slows down rather than read more meters a second than this.
+METERS_A_SECOND = 2000
+
+
+class Upkeep:
+    def __init__(self, state: State, switches: Switches, traffic: Traffic) -> None:
+        self._state = state
+        self._switches = switches
+        self._traffic = traffic
+        self._base: dict[int, Table] = {}
+        self._running: set[tuple[str, int]] = set()
+        self._due: dict[tuple[str, int], float] = {}
+
+    def switch_connected(self, dpid: int, info: SwitchInfo) -> None:
+        """Returns when the switch is in line, or has failed to answer."""
+        state = self._state
+        state.dpids.add(dpid)
+        state.reconciler.doubt(dpid)
+        state.wiring.switch_connected(dpid, info)
+        state.journal.note(CONTROLLER, "switch-up", f"switch {state.topology.name(dpid)} connected")
+        self.refresh_base_rules(dpid)
+        self.check(dpid)
+
+    def check(self, dpid: int) -> None:
+        """Audit and mend one switch now."""
+        self._run("audit", dpid, self._synchronise)
+
+    def switch_disconnected(self, dpid: int) -> None:
+        state = self._state
+        state.reconciler.doubt(dpid)
+        state.wiring.switch_disconnected(dpid)
+        self._traffic.forget(dpid)
+        state.journal.note(CONTROLLER, "switch-down", f"switch {state.topology.name(dpid)} disconnected")
+
+    def refresh_base_rules(self, dpid: int) -> None:
+        reconciler = self._state.reconciler
+        old, new = self._base.get(dpid, {}), base_rules(self._state.topology.nodes[dpid].access_ports or ())
+        self._base[dpid] = new
+        if not old:
+            reconciler.adopt({dpid: new})
+        elif old != new:
+            reconciler.restore({dpid: new})
+            reconciler.retire({dpid: old}, {dpid: new})
+
+    def tick(self) -> None:
+        state, now = self._state, self._state.runtime.monotonic()
+        settings = state.settings
+        meters = state.bookings.endpoints.total()
+        polling = max(settings.stats_interval, meters / METERS_A_SECOND)
+        for place, dpid in enumerate(list(state.wiring.switches), 1):
+            in_sync = dpid in state.reconciler.in_sync
+            chores = [("audit", settings.audit_interval if in_sync else RESYNC_SECONDS, self._synchronise)]
+            for name, interval, chore in chores + [("poll", polling, self._poll)] * in_sync:
+                # The first wait differs by switch, which spreads the work over the interval.
+                due = self._due.setdefault((name, dpid), now + interval * place / len(state.wiring.switches))
+                self._due[name, dpid] = min(due, now + interval)
+                if due <= now:
+                    self._due[name, dpid] = now + interval
+                    state.runtime.spawn(partial(self._run, name, dpid, chore))
+            if not in_sync:
+                self._due.pop(("poll", dpid), None)
+
+    def audit(self) -> AuditDocument:
+        """Read every switch, and change nothing."""
+        state = self._state
+
+        def read(dpid: int) -> list[Change] | None:
+            try:
+                return state.reconciler.drift(dpid, state.meter_ids(dpid)) if dpid in state.wiring.switches else None
+            except SwitchUnreachable:
+                return None
+
+        nodes = dict(state.topology.nodes)
+        found = dict(zip(nodes.values(), state.runtime.gather(partial(read, dpid) for dpid in nodes), strict=True))
+        return {
+            "drift": [_drift(node.id, change) for node, changes in found.items() for change in changes or ()],
+            "unreachable": [node.id for node, changes in found.items() if changes is None],
+        }
+
+    def _run(self, name: str, dpid: int, chore: Callable[[int], None]) -> None:
+        if (name, dpid) in self._running:
+            return
+        self._running.add((name, dpid))
+        try:
+            with suppress(SwitchUnreachable):
+                chore(dpid)
+        finally:
+            self._running.remove((name, dpid))
+
+    def _synchronise(self, dpid: int) -> None:
+        state = self._state
+        was_in_sync, was_refusing = dpid in state.reconciler.in_sync, dpid in state.reconciler.refused
+        drift, refused = state.reconciler.synchronise(dpid, state.meter_ids(dpid))
+        if not was_in_sync and not refused:
+            self._due.pop(("audit", dpid), None)
+        name = state.topology.name(dpid)
+        if refused and not was_refusing:
+            state.journal.note(CONTROLLER, "failed", f"switch {name} refused {len(refused)} rules: {refused[0][1]}")
+        # A new switch lacks the base rules; that is not drift.
+        mended = [change for change in drift if was_in_sync or change.rule.key not in self._base[dpid]]
+        if len(mended) > len(refused):
+            state.journal.note(CONTROLLER, "drift", f"switch {name}: {len(mended) - len(refused)} rules put right")
+
+    def _poll(self, dpid: int) -> None:
+        counters = self._switches.counters(dpid)
+        self._traffic.record(dpid, self._state.runtime.monotonic(), counters)
+
+
+def _drift(switch: str, change: Change) -> DriftDocument:
+    if change.command == "add":
+        return {"switch": switch, "kind": "missing", "rule": str(change.rule)}
+    return {"switch": switch, "kind": "changed" if change.command == "modify" else "stray", "rule": str(change.rule)}

@@ -1,0 +1,153 @@
+"""What has been seen of the physical network: switches, ports and cables, and how far each can be trusted."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal
+
+from ryu_vne.model.network import Cable, Port
+from ryu_vne.service.switches import PortInfo, SwitchInfo
+
+# A port is taken for an access port once it has been up this long with no link found.
+SETTLE_SECONDS = 1.2
+# A switch that drops its connection usually has it back by then.
+RECONNECT_SECONDS = 2.0
+# Each failure within the window doubles the wait before a cable is used again. The first costs nothing.
+FLAP_WINDOW_SECONDS = 120.0
+FIRST_HOLD_SECONDS = 2.0
+LONGEST_HOLD_SECONDS = 60.0
+
+CableState = Literal["up", "down", "damped", "unknown"]
+
+
+@dataclass
+class CableRecord:
+    """A cable that a stored network uses is `unknown` until discovery has had its say."""
+
+    state: CableState = "unknown"
+    speed: int = 0
+    failures: list[float] = field(default_factory=list)
+    held_until: float = 0.0
+
+
+class Wiring:
+    """Discovery reports here. `changed` is told of each change, in a phrase where it is worth an event."""
+
+    def __init__(self, clock: Callable[[], float], changed: Callable[[Cable | None, str], None]) -> None:
+        self.switches: dict[int, SwitchInfo] = {}
+        self.cables: dict[Cable, CableRecord] = {}
+        self.cable_at: dict[Port, Cable] = {}
+        self.quiet_ports: set[Port] = set()
+        self.waiting_ports: dict[Port, float] = {}
+        self.lost_switches: set[int] = set()
+        self.last_arrival = clock()
+        self._absent_until: dict[int, float] = {}
+        self._clock = clock
+        self._changed = changed
+
+    def expect_switch(self, dpid: int, patience: float) -> None:
+        if dpid not in self.switches and dpid not in self.lost_switches:
+            self._absent_until.setdefault(dpid, self._clock() + patience)
+
+    def expect_cable(self, cable: Cable) -> None:
+        self.cables.setdefault(cable, CableRecord())
+        for port in cable:
+            self.cable_at.setdefault(port, cable)
+
+    def switch_connected(self, dpid: int, info: SwitchInfo) -> None:
+        self.switches[dpid] = info
+        self._absent_until.pop(dpid, None)
+        self.lost_switches.discard(dpid)
+        self.last_arrival = self._clock()
+        numbers = set(info.ports) | {port.number for port in self.cable_at if port.dpid == dpid}
+        for number in numbers:
+            self.port_changed(Port(dpid, number), info.ports.get(number))
+        self._changed(None, "")
+
+    def switch_disconnected(self, dpid: int) -> None:
+        if self.switches.pop(dpid, None):
+            self.expect_switch(dpid, RECONNECT_SECONDS)
+            self._changed(None, "")
+
+    def port_changed(self, port: Port, info: PortInfo | None) -> None:
+        """`info` is None for a port that was removed."""
+        if (switch := self.switches.get(port.dpid)) is None:
+            return
+        if info is None:
+            switch.ports.pop(port.number, None)
+        else:
+            switch.ports[port.number] = info
+        if info and info.up:
+            if port not in self.quiet_ports and port not in self.cable_at:
+                self.waiting_ports[port] = self._clock()
+        else:
+            self.quiet_ports.discard(port)
+            self.waiting_ports.pop(port, None)
+            if port in self.cable_at:
+                self.cable_lost(self.cable_at[port], "a port is down")
+        self._changed(None, "")
+
+    def cable_seen(self, cable: Cable) -> None:
+        """Probes have crossed `cable` both ways."""
+        if not all(map(self.is_up, cable)):
+            return
+        record = self.cables.setdefault(cable, CableRecord())
+        speed = min(self.switches[port.dpid].ports[port.number].speed for port in cable)
+        if record.state in ("up", "damped"):
+            if speed and speed != record.speed:
+                record.speed = speed
+                self._changed(None, "")
+            return
+        for port in cable:
+            if (former := self.cable_at.get(port, cable)) != cable:
+                self.cable_lost(former, "it was plugged in elsewhere")
+            self.cable_at[port] = cable
+            self.quiet_ports.discard(port)
+            self.waiting_ports.pop(port, None)
+        now, was = self._clock(), record.state
+        record.speed = speed
+        record.failures = [time for time in record.failures if now - time < FLAP_WINDOW_SECONDS]
+        if (count := len(record.failures)) > 1:
+            hold = min(LONGEST_HOLD_SECONDS, FIRST_HOLD_SECONDS * 2 ** min(count - 2, 10))
+            record.state, record.held_until = "damped", now + hold
+            self._changed(cable, f"is back, but has failed {count} times: unused for {hold:g} s")
+        else:
+            record.state = "up"
+            self.last_arrival = now
+            self._changed(cable, "is up" if was == "down" else "")
+
+    def cable_lost(self, cable: Cable, why: str) -> None:
+        record = self.cables.get(cable)
+        if record is None or record.state == "down":
+            return
+        record.state = "down"
+        record.failures.append(self._clock())
+        self._changed(cable, f"is down: {why}")
+
+    def is_up(self, port: Port) -> bool:
+        switch = self.switches.get(port.dpid)
+        return switch is not None and port.number in switch.ports and switch.ports[port.number].up
+
+    def is_replaced(self, cable: Cable) -> bool:
+        """Whether one of its ports now belongs to another cable."""
+        return any(self.cable_at.get(port) != cable for port in cable)
+
+    def tick(self) -> None:
+        now = self._clock()
+        for dpid in [dpid for dpid, deadline in self._absent_until.items() if deadline <= now]:
+            del self._absent_until[dpid]
+            self.lost_switches.add(dpid)
+            for cable in [cable for cable in self.cables if dpid in (cable[0].dpid, cable[1].dpid)]:
+                self.cable_lost(cable, "its switch is not connected")
+            self._changed(None, "")
+        for cable, record in self.cables.items():
+            if record.state == "damped" and record.held_until <= now:
+                record.state = "up"
+                self._changed(cable, "is up")
+        # A neighbour may be about to connect, so the wait runs from the latest arrival too.
+        cutoff = now - SETTLE_SECONDS if now - self.last_arrival >= SETTLE_SECONDS else -math.inf
+        if settled := [port for port, since in self.waiting_ports.items() if since <= cutoff]:
+            for port in settled:
+                del self.waiting_ports[port]
+            self.quiet_ports.update(settled)
+            self._changed(None, "")
