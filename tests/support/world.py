@@ -86,7 +86,7 @@ class World:
     """`topology` is the topology file: edit it and reload. The wiring is as it was at the start."""
 
     def __init__(self, folder, topology=None, *, runtime=None, search=decide, declared=True, start=True, **settings):
-        self.path = folder / "state.db"
+        self.state_file = folder / "state.db"
         self.topology = deepcopy(topology or substrate(MESH))
         self.runtime = runtime or SteppedRuntime()
         self.settings = Settings(**settings)
@@ -125,7 +125,7 @@ class World:
         getattr(self.runtime, "tasks", []).clear()
         for switch in self.fabric.switches.values():
             switch.connected = False
-        self.store = open_store(self.path)
+        self.store = open_store(self.state_file)
         self.store.contend("http://127.0.0.1")
         parts = (Journal(self.store, self.runtime), self.fabric, self.search, self.runtime, self.settings)
         self.service = Service(self.store.load(), self.office.declared, *parts)
