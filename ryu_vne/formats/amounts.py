@@ -15,7 +15,9 @@ _NUMBER_THEN_UNIT = re.compile(r"([+-]?[.,]?\d(?:[\d.,'_ ]*\d)?\.?(?:[eE][+-]?\d
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,'_ ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _NOT_FINITE = re.compile(r"[+-]?\.?(s?nan|inf|infinity|∞)", re.IGNORECASE)
-_RATE = re.compile(r"(k|m|g|t|kilo|mega|giga|tera)? ?(?:(bits?|bytes?|b)(?: ?(?:/|p|per) ?(?:s|sec|second))?|be|ige)?")
+_RATE = re.compile(
+    r"(k|m|g|t|kilo|mega|giga|tera)? ?(?:(bits?|bytes?|b)(?: ?(?:/|p|per) ?(?:s|sec|second))?|(?<=g)(?:be|ige))?"
+)
 _PREFIXES = {None: -6, "k": -3, "m": 0, "g": 3, "t": 6}
 
 _CPUS = dict.fromkeys(("cpu", "cpus", "vcpu", "vcpus", "core", "cores"), Decimal(1))
@@ -114,9 +116,11 @@ def split_unit(value: object) -> tuple[Decimal, str]:
 def number_text(value: object) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int | float | Decimal | Real):
         raise InputError(f"expected a number, found {shown(value)}")
-    if (isinstance(value, int) and value.bit_length() > 128) or len(text := str(value).strip()) > limits.NUMBER_LENGTH:
+    if (isinstance(value, int) and value.bit_length() > 128) or len(text := str(value)) > limits.NUMBER_LENGTH:
         raise InputError(f"{shown(value)} is too long for a number")
-    return text
+    if not text.strip():
+        raise InputError("it is empty")
+    return text.strip()
 
 
 def reads_either_way(digits: str) -> bool:
@@ -124,11 +128,16 @@ def reads_either_way(digits: str) -> bool:
     return bool(_EITHER_WAY.fullmatch(digits))
 
 
+def ambiguous(digits: str) -> InputError:
+    whole = re.sub("[.,]", "", digits)
+    return InputError(f"{shown(digits)} is ambiguous; write {whole} if it is in thousands, or {digits}0 if a decimal")
+
+
 def _with_decimal_point(digits: str) -> str:
     if _PLAIN.fullmatch(digits):
         return digits
     if reads_either_way(digits):
-        raise InputError(f"{shown(digits)} is ambiguous; write {digits.replace(',', '')} or {digits.replace(',', '.')}")
+        raise ambiguous(digits)
     if grouped := _GROUPED.fullmatch(digits):
         return f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or ''}".rstrip(".")
     return digits.replace(",", ".")

@@ -33,6 +33,8 @@ from ryu_vne.model import InputError, Position
 _OTHER_NAMES = {**SYNONYMS, "bw": "bandwidth", "capacity": "bandwidth", "latency": "delay", "long": "lon"}
 _NODE_LINK_MARKS = {"directed", "multigraph", "graph"}
 _NEAR_MISS = 0.84
+# Ordinary words are a letter away from these.
+_TOO_COMMON = {"lat", "lon", "name", "nodes", "links"}
 
 
 @dataclass
@@ -156,6 +158,9 @@ def _translated(
             if "lat" in node and "lon" in node:  # beside these, x and y are only where a drawing put the node
                 node.pop("x", None)
                 node.pop("y", None)
+            elif graph.labelled and node.keys() & {"lat", "lon"}:  # half a position is none
+                node.pop("lat", None)
+                node.pop("lon", None)
             elif "pos" in raw and not node.keys() & {"x", "y", "lat", "lon"}:
                 node.update(zip(("lon", "lat") if geographic else ("x", "y"), _pair(raw["pos"]), strict=True))
             nodes.append(node)
@@ -221,8 +226,7 @@ def _ours(raw: Entry, kind: type[Fields]) -> Entry:
 @lru_cache(maxsize=4 * limits.ATTRIBUTE_NAMES)
 def _near_miss(key: str, kind: type[Fields]) -> str | None:
     known = keys_of(kind)
-    similar = [name for name in known if name[0] == key[0] and abs(len(name) - len(key)) < 3]
-    match = closest(key, similar, _NEAR_MISS) if similar else None
+    match = closest(key, known.keys() - _TOO_COMMON, _NEAR_MISS)
     return known[match] if match else None
 
 
@@ -254,7 +258,7 @@ def _names(nodes: list[Entry], labelled: bool, notify: Notify) -> dict[str, str]
 
 
 def _pair(position: Any) -> tuple[Any, Any]:
-    if isinstance(position, str):
+    if isinstance(position, str) and len(position) <= 2 * limits.NUMBER_LENGTH:
         position = position.strip("()[]! ").split(",")
     try:
         x, y = position

@@ -1,4 +1,4 @@
-"""Names, ids, datapath ids, ports and switches, as people type them."""
+"""Names, ids, datapath ids, ports and flags, as people type them."""
 
 import re
 import unicodedata
@@ -20,7 +20,7 @@ HIGHEST_PORT = 0xFFFFFF00  # OFPP_MAX in OpenFlow 1.3
 # Controls, line separators, overrides of the writing direction, and halves of surrogate pairs.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
-_OCTETS = re.compile(r"[0-9a-f]{1,2}([:-][0-9a-f]{2}){5}(([:-][0-9a-f]{2}){2})?")
+_OCTETS = re.compile(r"[0-9a-f]{1,2}((:[0-9a-f]{2})+|(-[0-9a-f]{2}){5,})")
 _FLAGS = {
     **dict.fromkeys(("true", "yes", "y", "on", "1"), True),
     **dict.fromkeys(("false", "no", "n", "off", "0"), False),
@@ -36,7 +36,7 @@ def read_id(value: object, longest: int = limits.NAME_LENGTH) -> str:
     else:
         raise InputError(f"expected text or a number, found {shown(value)}")
     if len(text) <= 4 * longest:  # normalising a long run of accents takes quadratic time
-        text = unicodedata.normalize("NFC", text.strip().strip(_INVISIBLE).strip())
+        text = unicodedata.normalize("NFC", text.replace("\xa0", " ").strip().strip(_INVISIBLE).strip())
     if len(text) > longest:
         raise InputError(f"{shown(text)} is longer than {longest} characters")
     if not text:
@@ -102,8 +102,7 @@ def read_pins(value: object) -> tuple[str, ...]:
 def read_flag(value: object) -> bool:
     if isinstance(value, bool):
         return value
-    word = value if isinstance(value, str) else shown(value).strip("'")
-    flag = _FLAGS.get(word.strip().lower())
+    flag = _FLAGS.get(shown(value)[1:-1].strip().lower())
     if flag is None:
         raise InputError(f"expected true or false, found {shown(value)}")
     return flag

@@ -18,6 +18,7 @@ TRACE_BYTES = 256 * MIB
 NESTING = 32
 TOO_DEEP = f"nested more than {NESTING} deep, which is the limit"
 ATTRIBUTE_NAMES = 1_000
+TAG_DIRECTIVES = 100
 ALIAS_VALUES = 500_000
 NAME_LENGTH = 128
 # Room for the default, `source-target#N`.

@@ -1,7 +1,6 @@
 """A spreadsheet's list of links, saved as CSV in any locale."""
 
 import csv
-import io
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -10,10 +9,10 @@ from itertools import islice
 from typing import Any
 
 from ryu_vne.formats import limits
-from ryu_vne.formats.amounts import read_bandwidth, read_delay, reads_either_way
+from ryu_vne.formats.amounts import ambiguous, read_bandwidth, read_delay, reads_either_way
 from ryu_vne.formats.graphs import paired_arcs
 from ryu_vne.formats.identifiers import read_id
-from ryu_vne.formats.messages import Notify, closest, counted, shown, within
+from ryu_vne.formats.messages import Notify, closest, counted, placed, shown, within
 from ryu_vne.formats.schema import folded
 from ryu_vne.formats.syntax import Entry
 from ryu_vne.model import InputError
@@ -22,6 +21,8 @@ Row = tuple[int, list[str]]
 
 _DELIMITERS = ",;\t|"
 _TITLE_ROWS = 30
+# In a comment after the last row. It turns up in a cell only if an open quote has swallowed the rows before it.
+_END = "\uffff"
 _MOST_COLUMNS = 256
 _HEADINGS = {
     heading: key
@@ -29,6 +30,7 @@ _HEADINGS = {
         "source": "source src from sourcenode node1 nodea",
         "target": "target dst dest destination to targetnode node2 nodeb",
         "bandwidth": "bandwidth bw capacity speed rate",
+        "unit": "unit units bandwidthunit",
         "delay": "delay latency",
         "max_delay": "maxdelay",
         "source_port": "sourceport srcport port1",
@@ -37,6 +39,8 @@ _HEADINGS = {
     }.items()
     for heading in headings.split()
 }
+_REQUEST_KEYS = ("source", "target", "bandwidth", "unit", "max_delay")
+_SUBSTRATE_KEYS = ("source", "target", "bandwidth", "unit", "delay", "id", "source_port", "target_port")
 _AMOUNTS = ("bandwidth", "delay", "max_delay")
 _HEADING_THEN_UNIT = re.compile(r"(.+?)[\s_(\[]+(?:in )?([^\s_()\[\]]+)[)\]]?")
 _DIGITS = re.compile(r"[\d.,]+")
@@ -54,16 +58,13 @@ def looks_like_link_list(text: str) -> bool:
 
 def read_link_list(text: str, notify: Notify, *, is_request: bool) -> dict[str, Any]:
     delimiter, header_line, header = _find_header(text) or _headless(text, notify)
-    keys = (
-        "source",
-        "target",
-        "bandwidth",
-        *(("max_delay",) if is_request else ("delay", "id", "source_port", "target_port")),
-    )
+    limits.require_at_most(text.count(delimiter) + text.count("\n"), limits.SUBSTRATE_VALUES, "cells")
     with within(f"line {header_line}"):
-        columns = _columns(header, keys, notify)
+        columns = _columns(header, _REQUEST_KEYS if is_request else _SUBSTRATE_KEYS, notify)
     links = []
-    for line, cells in _rows(text, delimiter):
+    for line, cells in _rows(f"{text}\n# {_END}", delimiter):
+        if cells[-1].endswith(_END):
+            raise InputError(f"line {line}: a quote is never closed")
         if line <= header_line:
             if line < header_line and _is_link(cells):
                 raise InputError(f"line {line}: a link above the headings, which are on line {header_line}")
@@ -74,16 +75,15 @@ def read_link_list(text: str, notify: Notify, *, is_request: bool) -> dict[str, 
     if not links:
         raise InputError(f"no links below the headings on line {header_line}")
     _settle_decimal_marks(links, delimiter)
-    for column in columns.values():
-        for link in links:
-            if column.unit and link.get(column.key, "")[-1:].isdigit():
-                link[column.key] += f" {column.unit}"
+    _add_units(links, {column.key: column.unit for column in columns.values()})
     return {"nodes": _nodes(links), "links": _without_mirrors(links, is_request, notify)}
 
 
 def _rows(text: str, delimiter: str) -> Iterator[Row]:
     """Rows that hold something, each with its first line, and with no empty cells at the end."""
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(
+        (match[0] for match in re.finditer(r".*\n|.+", text)), delimiter=delimiter, skipinitialspace=True
+    )
     line = 1
     try:
         for raw in reader:
@@ -168,7 +168,7 @@ def _link(line: int, cells: list[str], columns: dict[int, _Column], width: int) 
     )
     for end in ("source", "target"):
         with within(end):
-            link[end] = read_id(link.get(end, "").replace("\xa0", " "))
+            link[end] = read_id(link.get(end, ""))
     return link
 
 
@@ -188,8 +188,16 @@ def _settle_decimal_marks(links: list[Entry], delimiter: str) -> None:
         if len(marks) == 1:
             link[key] = link[key].replace(mark, "." if mark in marks else "", 1)
         elif mark == "," or delimiter == ";" or marks:
-            whole = digits.replace(mark, "")
-            raise InputError(f"line {link.line}: {key}: {shown(digits)} is ambiguous; write {whole} or {digits}0")
+            raise placed(ambiguous(digits), f"line {link.line}: {key}")
+
+
+def _add_units(links: list[Entry], heading_units: dict[str, str]) -> None:
+    """A cell's own unit comes first, then its row's, then its heading's."""
+    for link in links:
+        row_unit = link.pop("unit", "")
+        for key in _AMOUNTS:
+            if link.get(key, "")[-1:].isdigit():
+                link[key] = f"{link[key]} {row_unit if row_unit and key == 'bandwidth' else heading_units[key]}".strip()
 
 
 def _nodes(links: list[Entry]) -> list[dict[str, str]]:

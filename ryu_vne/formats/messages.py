@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from difflib import get_close_matches
-from itertools import islice
+from heapq import nsmallest
 
 from ryu_vne.model import InputError
 
@@ -13,7 +13,7 @@ Notify = Callable[[str], None]
 log_note: Notify = logging.getLogger("ryu_vne.formats").warning
 
 _LONGEST_QUOTE = 60
-_MOST_CANDIDATES = 2_000
+_MOST_CANDIDATES = 20
 
 
 @contextmanager
@@ -51,8 +51,12 @@ def shown(value: object) -> str:
 
 
 def closest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
-    by_folded = {candidate.casefold()[:_LONGEST_QUOTE]: candidate for candidate in islice(known, _MOST_CANDIDATES)}
-    matches = get_close_matches(word[:_LONGEST_QUOTE].casefold(), by_folded, n=1, cutoff=cutoff)
+    word = word[:_LONGEST_QUOTE].casefold()
+    letters = set(word)
+    by_folded = {candidate[:_LONGEST_QUOTE].casefold(): candidate for candidate in known}
+    # A close comparison is slow, so only those with much the same letters get one.
+    likely = nsmallest(_MOST_CANDIDATES, by_folded, lambda text: len(letters ^ set(text)) + abs(len(text) - len(word)))
+    matches = get_close_matches(word, likely, n=1, cutoff=cutoff)
     return by_folded[matches[0]] if matches else None
 
 

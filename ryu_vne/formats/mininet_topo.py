@@ -17,9 +17,10 @@ from ryu_vne.formats import limits
 from ryu_vne.formats.messages import printable, shown, suggestion
 from ryu_vne.model import InputError
 
-BUILT_IN = ("linear", "minimal", "reversed", "single", "torus", "tree")
+_BUILT_IN = ("linear", "minimal", "reversed", "single", "torus", "tree")
 
 _CUSTOM_FILE = re.compile(r"(.+\.py)(?::(.*))?", re.IGNORECASE)
+_CUSTOM_MODULE = "custom_topology"
 _LINK_OPTIONS = ("bw", "delay")
 
 
@@ -30,7 +31,7 @@ def is_topo(source: object) -> bool:
 
 
 def names_topo(source: str) -> bool:
-    return source.partition(",")[0].strip().lower() in BUILT_IN or bool(_CUSTOM_FILE.fullmatch(source))
+    return source.partition(",")[0].strip().lower() in _BUILT_IN or bool(_CUSTOM_FILE.fullmatch(source))
 
 
 def read_topo(source: Any) -> dict[str, Any]:
@@ -55,9 +56,9 @@ def _users_code() -> Iterator[None]:
     except RecursionError:
         raise InputError("the topology is too deep to build") from None
     except (Exception, SystemExit) as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        theirs = [frame for frame in frames if not re.search(r"/(mininet|ryu_vne)/|runpy|contextlib", frame.filename)]
-        place = f"line {theirs[0].lineno}: " if theirs else ""
+        frames = traceback.walk_tb(error.__traceback__)
+        lines = [line for frame, line in frames if frame.f_globals.get("__name__") == _CUSTOM_MODULE]
+        place = f"line {lines[-1]}: " if lines else ""
         raise InputError(f"{place}{type(error).__name__}: {printable(str(error)[:300])}") from None
 
 
@@ -90,11 +91,11 @@ def _built_in(description: str) -> Any:
 def _from_file(path: Path, description: str) -> Any:
     if not path.is_file():
         raise InputError("cannot be read: No such file")
-    defined = runpy.run_path(str(path), run_name="custom_topology")
+    defined = runpy.run_path(str(path), run_name=_CUSTOM_MODULE)
     classes = {
         name: value
         for name, value in defined.items()
-        if isinstance(value, type) and is_topo(value) and value.__module__ == "custom_topology"
+        if isinstance(value, type) and is_topo(value) and value.__module__ == _CUSTOM_MODULE
     }
     listed: dict[str, Callable[..., Any]] = defined.get("topos", {})
     name, arguments, options = _split(description)

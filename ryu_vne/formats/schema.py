@@ -174,7 +174,10 @@ def folded(key: object) -> str:
 
 
 def is_null(key: str, value: object) -> bool:
-    return value is None or (isinstance(value, Bare) and value in _NULLS and key not in _TEXT_KEYS)
+    if not isinstance(value, Bare):
+        return value is None
+    # A key with nothing after it is more likely unfinished than meant as null, unless it heads a list.
+    return (value in _NULLS and key not in _TEXT_KEYS) or (not value and key in ("links", "edges"))
 
 
 @contextmanager
@@ -214,6 +217,8 @@ def _json_schema(kind: type[Fields], title: str) -> dict[str, Any]:
 
 def _unknown_key(key: object, known: list[str]) -> str:
     text = key if isinstance(key, str) else ""
+    if text in ("dpid", "access_ports"):
+        return f"unknown key {shown(key)}; it is for a substrate's nodes"
     if text[:1].isdigit():
         return f"unknown key {shown(key)}; inside braces a comma ends a value, so write numbers like 1500 or 1.5"
     if ":" in text:

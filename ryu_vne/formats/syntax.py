@@ -44,7 +44,7 @@ def parse_document(text: str, most_values: int) -> Any:
     try:
         return parse_json(text, most_values)
     except _NotJson as not_json:
-        if text.lstrip("{[ \t\n").startswith('"'):
+        if text.lstrip("{[ \t\n").startswith(('"', "/")):
             raise InputError(str(not_json)) from None
     return parse_yaml(text, most_values)
 
@@ -62,7 +62,7 @@ def parse_json(text: str, most_values: int, *, one_line: bool = False) -> Any:
         )
     except json.JSONDecodeError as error:
         place = f"column {error.colno}" if one_line else f"line {error.lineno}, column {error.colno}"
-        raise _NotJson(f"{place}: not valid JSON: {error.msg.removesuffix(' at')}") from None
+        raise _NotJson(f"{place}: not valid JSON{_near(text, error.pos)}: {error.msg.removesuffix(' at')}") from None
     except RecursionError:
         raise InputTooLarge(limits.TOO_DEEP) from None
     level = [document]
@@ -87,14 +87,23 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return mapping
 
 
+def _near(text: str, offset: int) -> str:
+    before, after = text[max(0, offset - 20) : offset], text[offset : offset + 20]
+    excerpt = (before.rpartition("\n")[2] + after.partition("\n")[0]).strip()
+    return f" near {shown(excerpt)}" if excerpt else ""
+
+
 def parse_yaml(text: str, most_values: int) -> Any:
+    # libyaml compares each such directive with all before it, and yields no event meanwhile.
+    limits.require_at_most(text.count("%TAG"), limits.TAG_DIRECTIVES, "%TAG directives")
     try:
         return _Composer(yaml.parse(text, _Loader), most_values).document()
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark
         place = f"line {mark.line + 1}, column {mark.column + 1}: " if mark else ""
         hint = "; indent with spaces, not tabs" if "\n\t" in text else ""
-        raise InputError(f"{place}not valid YAML: {printable(str(error.problem))}{hint}") from None
+        near = _near(text, mark.index) if mark else ""
+        raise InputError(f"{place}not valid YAML{near}: {printable(str(error.problem))}{hint}") from None
     except (yaml.YAMLError, UnicodeError):
         odd = next((at for at, char in enumerate(text) if not (char.isprintable() or char.isspace())), 0)
         raise InputError(f"line {line_at(text, odd)}: not valid YAML: a control character") from None
@@ -115,9 +124,11 @@ class _Composer:
         for event in self.events:
             if isinstance(event, yaml.NodeEvent):
                 value = self._value(event, 1)
-                if document is not None and value is not None:
+                if value == "":  # a `---` with nothing after it
+                    continue
+                if document is not None:
                     raise _at(event, InputError("a second YAML document; a file holds one"))
-                document = document if value is None else value
+                document = value
         return document
 
     def _value(self, event: Any, depth: int) -> Any:
@@ -129,7 +140,7 @@ class _Composer:
             raise _at(event, InputError(f"the YAML tag {shown(event.tag)} is not supported"))
         value: Any
         if isinstance(event, yaml.ScalarEvent):
-            value = event.value if event.style else Bare(event.value) or None
+            value = event.value if event.style else Bare(event.value)
         elif depth > limits.NESTING:
             raise _at(event, InputTooLarge(limits.TOO_DEEP))
         elif isinstance(event, yaml.SequenceStartEvent):

@@ -25,7 +25,7 @@ _NOT_TEXT = {
 }
 _XML_ENCODING = re.compile(rb"\s*<\?xml[^>]{0,80}?encoding\s*=\s*[\"']([\w.-]{1,30})[\"']")
 # Western European words have no such run of accented letters, nor these signs inside them; other code pages do.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|[£¥³¹¼¾¿¯][a-z]|[a-z][£¥¼¾¿¯]")
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|[£¥³¹¼¾¯][a-zà-ÿ]|[a-zà-ÿ][£¥¼¾¿¯Ÿ]")
 
 
 def read_text(path: Path, most: int, notify: Notify, encoding: str | None = None) -> str:
@@ -33,12 +33,14 @@ def read_text(path: Path, most: int, notify: Notify, encoding: str | None = None
         raise InputError("cannot be read: No such file or directory")
     try:
         require_size(path.stat().st_size, most)
+        data = bytearray()
         with path.open("rb") as file:
-            data = file.read(most + 1)  # a pipe has no size to ask for
+            while chunk := file.read(MIB):
+                data += chunk
+                require_size(len(data), most)  # a pipe has no size to ask for
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
-    require_size(len(data), most)
-    return decode(data, notify, encoding)
+    return decode(bytes(data), notify, encoding)
 
 
 def require_size(size: int, most: int) -> None:
@@ -58,7 +60,7 @@ def decode(data: bytes, notify: Notify, encoding: str | None = None) -> str:
         raise InputError(f"line {line_at(text, text.index(chr(0)))}: a NUL byte; this is not a text file")
     if not text or text.isspace():
         raise InputError("it is empty")
-    return text
+    return text.replace("\xa0", " ")  # text pasted from a web page
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
@@ -119,10 +121,11 @@ def _decode_unmarked(data: bytes, notify: Notify) -> str:
     if not declared.lower().startswith("utf"):
         return _decode_as(data, declared)
     text = data.decode("cp1252", errors="replace")
-    if "\ufffd" in text or _NOT_WESTERN.search(text):
+    partly_utf8 = not data.decode(errors="ignore").isascii()
+    if partly_utf8 or "\ufffd" in text or _NOT_WESTERN.search(text):
         raise InputError(
             f"line {line}: not UTF-8, and the code page cannot be told; "
-            "save it as UTF-8, or name it with `ryu-vne convert --encoding`"
+            "save it as UTF-8 (or, for a substrate, name the code page with `ryu-vne convert --encoding`)"
         )
     notify(f"line {line} is not UTF-8, so it was read as Windows-1252; if names look wrong, save it as UTF-8")
     return text

@@ -86,9 +86,9 @@ def _given(**values: Any) -> dict[str, Any]:
 def save_substrate(substrate: Substrate, path: Path) -> None:
     """As JSON or YAML, by the file's suffix, with one node or link on each line."""
     suffix = path.suffix.lower()
-    if suffix not in (".json", ".yaml", ".yml"):
+    if suffix not in ("", ".json", ".yaml", ".yml"):
         raise InputError(f"{path}: the name must end in .json or .yaml")
-    if suffix == ".json":
+    if suffix in ("", ".json"):
         text = substrate_json(substrate)
     else:
         document = dump_substrate(substrate)
@@ -109,8 +109,8 @@ def save(data: bytes, path: Path) -> None:
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".ryu-vne-{secrets.token_hex(8)}")
     try:
-        if target.exists() and not target.is_file():  # a pipe or a device must not be replaced
-            target.write_bytes(data)
+        if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
+            path.write_bytes(data)
             return
         draft.write_bytes(data)
         if target.exists():
