@@ -15,6 +15,10 @@ from ryu_vne.embedding.plus.bird_plus import bird_plus
 from ryu_vne.embedding.reasons import no_hosts
 from ryu_vne.model import Embedding, Ledger, Request, VirtualLink, violation
 
+# Each limit is this many whole steps, and each use is rounded down. That keeps every valid embedding, and keeps sums
+# clear of the solver's tolerances, near which it proves false things. What it lets through is then cut off.
+_STEPS = 10_000
+
 
 @declare(max_delay=True, protected=True)
 def exact(ledger: Ledger, request: Request, options: Options) -> Outcome:
@@ -83,14 +87,14 @@ class _Model:
         program.add(departs[flow.tails], flow.arcs)
         program.add(departs[hosts[source]], chosen[source], -1)
         if link.max_delay is not None:
-            program.add(program.constraints(1, upper=1), flow.arcs, self.delays[flow.links] / bound)
+            program.add(program.constraints(1, upper=_STEPS), flow.arcs, _STEPS * self.delays[flow.links] // bound)
         return flow
 
     def _limit_bandwidth(self) -> None:
-        limit = self.program.constraints(len(self.free), upper=1)
+        limit = self.program.constraints(len(self.free), upper=_STEPS)
         for link, flow in zip(self.links, self.flows, strict=True):
             if link.bandwidth:
-                self.program.add(limit[flow.links], flow.arcs, link.bandwidth / self.free[flow.links])
+                self.program.add(limit[flow.links], flow.arcs, _STEPS * link.bandwidth // self.free[flow.links])
 
     def ones(self, embedding: Embedding) -> Indices:
         """The variables that are 1 where the solution is `embedding`."""
@@ -113,7 +117,7 @@ class _Model:
         return hosts, routes
 
     def forbid_excess(self, routes: list[Route]) -> bool:
-        """Rule out what overruns a limit by less than the solver's tolerance. Say whether anything did."""
+        """Rule out what overruns a limit by less than the rounding to steps. Say whether anything did."""
         excesses = list(self._excesses(routes))
         for uses in excesses:
             at_least_one_less = self.program.constraints(1, upper=len(uses) - 1)
