@@ -58,8 +58,8 @@ def simulate(
 
     Examples:
       ryu-vne simulate --algorithm bird --gap 5 --seed 3
-      ryu-vne simulate --workload waxman --nodes 1000 --request-nodes 20 --requests 100
-      ryu-vne simulate --substrate net.json --trace trace.jsonl --log results.jsonl
+      ryu-vne simulate --workload waxman --nodes 1000 --request-nodes 20
+      ryu-vne simulate --substrate net.json --trace t.jsonl --log out.jsonl
     """
     from ryu_vne.formats import dump_arrival, dump_substrate, load_trace
     from ryu_vne.simulation import outputs

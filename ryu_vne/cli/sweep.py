@@ -61,7 +61,7 @@ def sweep(
 
     Examples:
       ryu-vne sweep results
-      ryu-vne sweep quick --algorithms bird-plus,greedy --gaps 5,25 --seeds 3 --requests 200
+      ryu-vne sweep quick --algorithms bird,greedy --gaps 5,25 --seeds 3
     """
     for package in ("matplotlib", "numpy", "scipy"):
         if not find_spec(package):

@@ -26,6 +26,7 @@ LINK_PROBABILITY = 0.5
 WAXMAN_DECAY = 0.2
 MAX_SUBSTRATE_NODES = 5_000
 MAX_REQUEST_NODES = 100
+MAX_REQUESTS = 1_000_000
 MAX_AMOUNT = 1e9
 
 
@@ -55,7 +56,7 @@ class Workload:
 
     def __post_init__(self) -> None:
         _require_within("the number of substrate nodes", (self.nodes,), 1, MAX_SUBSTRATE_NODES)
-        _require_within("the number of requests", (self.requests,), 1, MAX_AMOUNT)
+        _require_within("the number of requests", (self.requests,), 1, MAX_REQUESTS)
         _require_within("the number of nodes in a request", self.request_nodes, 1, MAX_REQUEST_NODES)
         _require_within("the CPU of a virtual node", self.request_cpu, 0, MAX_AMOUNT)
         _require_within("the bandwidth of a virtual link", self.request_bandwidth, 0, MAX_AMOUNT)
