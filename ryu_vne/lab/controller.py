@@ -1,5 +1,7 @@
 """`ryu-vne serve` as a child process."""
 
+import os
+import signal
 import socket
 import subprocess
 import sys
@@ -56,7 +58,8 @@ class Controller:
             self.process = start_daemon(
                 [sys.executable, "-m", "ryu_vne", "serve", *addresses, *self.arguments],
                 self.log,
-                env=self.environment,
+                # Root should not import from whichever folder it happens to be in.
+                env={"PYTHONSAFEPATH": "1", **self.environment},
                 pass_fds=[api.fileno(), openflow.fileno()],
             )
 
@@ -69,8 +72,10 @@ class Controller:
         self.kill()
 
     def kill(self) -> None:
+        """SIGKILL, for it and the workers that it has started."""
         if self.process:
-            self.process.kill()
+            if self.process.returncode is None:
+                os.killpg(self.process.pid, signal.SIGKILL)
             self.process.wait()
             self.process = None
 

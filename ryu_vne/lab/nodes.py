@@ -100,6 +100,12 @@ class Switch(_LabNode, mininet.node.OVSSwitch):
     def dpctl(self, command: str, *arguments: str) -> str:
         return self._ovs.ofctl(command, self.name, *arguments)
 
+    def rules(self) -> list[str]:
+        """Its flows, groups and meters as ovs-ofctl prints them, without counters."""
+        text = self.dpctl("dump-flows", "--no-stats") + self.dpctl("dump-groups")
+        text += self.dpctl("dump-meters").replace("bands=\n", "bands=")
+        return sorted(line.strip() for line in text.splitlines() if line.strip() and not line.startswith("OFPST"))
+
     def _set_ports(self, state: str) -> None:
         self._lab_namespace.batch("ip", (f"link set {end.name} {state}" for end in self.intfList() if end.link))
 

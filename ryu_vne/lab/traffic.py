@@ -26,6 +26,12 @@ def ping(source: Host, target: Host, *, size: int = 56) -> float | None:
     return float(answer[1]) if answer else None
 
 
+def frames_received(host: Host) -> int:
+    """On all its links, whoever they were addressed to."""
+    rows = [line.replace(":", " ").split() for line in Path(f"/proc/{host.pid}/net/dev").read_text().splitlines()]
+    return sum(int(row[2]) for row in rows if row[0].startswith("eth"))
+
+
 def throughput(source: Host, target: Host, seconds: int = 3, *, udp: float | None = None) -> float:
     """Mbit/s of payload that arrive, by TCP or from a UDP stream sent at `udp` Mbit/s."""
     with Transfer(source, target, seconds, udp=udp) as transfer:

@@ -17,6 +17,15 @@ HYPERVISOR = "hypervisor"
 # Linux or Open vSwitch keeps these for itself. The lab's other devices have a dash, which no switch's name has.
 RESERVED_NAMES = frozenset({"lo", "all", "default", "none", HYPERVISOR})
 
+# The demo's network, and the lab's when it is given none: a ring of five with one chord.
+SMALL_MESH = {
+    "nodes": [{"id": f"s{number}", "cpu": 32} for number in range(1, 6)],
+    "links": [
+        {"source": f"s{source}", "target": f"s{target}", "bandwidth": 50}
+        for source, target in [(1, 2), (2, 3), (3, 4), (4, 5), (5, 1), (2, 5)]
+    ],
+}
+
 
 def wired(substrate: Substrate) -> Substrate:
     """The substrate with every port numbered, keeping the numbers that it gives.

@@ -5,7 +5,7 @@ import time
 import pytest
 
 from ryu_vne.lab import ping, throughput
-from tests.support.labs import disconnect, rules, silent_loss
+from tests.support.labs import disconnect, silent_loss
 from tests.support.stream import Stream
 
 FAR = "São Paulo; reboot #2"
@@ -104,9 +104,9 @@ def test_a_disconnected_switch_keeps_its_rules_and_a_restarted_one_loses_them(la
     lab.fabric.connect(["tcp:127.0.0.1:6653"], [FAR])
     join(switch, 9, 4)
     disconnect(lab, FAR)
-    assert len(rules(lab, FAR)) == 2
+    assert len(switch.rules()) == 2
     switch.stop()
     assert carrier(lab, "used") == ["down", "down"]
     switch.start()
-    assert rules(lab, FAR) == []
+    assert switch.rules() == []
     assert lab.fabric.namespace.run("tc", "qdisc").count("tbf") == 4

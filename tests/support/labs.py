@@ -79,8 +79,5 @@ def silent_loss(lab, link_id):
 
 
 def rules(lab, switch_id):
-    """The flows, meters and groups on a switch as ovs-ofctl prints them, without counters."""
-    switch = lab.fabric.switches[switch_id]
-    text = switch.dpctl("dump-flows", "--no-stats") + switch.dpctl("dump-groups")
-    text += switch.dpctl("dump-meters").replace("bands=\n", "bands=")
-    return sorted(line.strip() for line in text.splitlines() if line.strip() and not line.startswith("OFPST"))
+    """Flows, groups and meters as ovs-ofctl prints them, without counters."""
+    return lab.fabric.switches[switch_id].rules()

@@ -1,0 +1,49 @@
+# Each target installs what it lacks, and says so. System packages need root and Debian or Ubuntu.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+export PATH := $(PATH):/usr/sbin:/sbin
+
+.PHONY: demo test lint lab-packages test-packages
+.NOTPARALLEL:
+
+demo: lab-packages
+	@$(BIN)/ryu-vne demo
+
+test: lint lab-packages test-packages
+	$(BIN)/pytest -q -rfEs --color=no $(PYTEST_FLAGS)
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+lab-packages: $(VENV)/.ryu
+	@.ci/apt-install $$($(BIN)/python -c 'from ryu_vne.lab.requirements import missing_packages; print(*missing_packages())')
+
+test-packages:
+	@.ci/apt-install \
+		$$(command -v git >/dev/null || echo git) \
+		$$(command -v nft >/dev/null || echo nftables) \
+		$$(command -v openssl >/dev/null || echo openssl) \
+		$$(command -v chromium >/dev/null || command -v chromium-browser >/dev/null || echo chromium) \
+		$$(ls /usr/lib/postgresql/*/bin/initdb >/dev/null 2>&1 || echo postgresql)
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import ensurepip' 2>/dev/null || .ci/apt-install python3 python3-venv
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 10) or sys.exit("ryu-vne needs Python 3.10 or later: set PYTHON")'
+	@echo "Making a virtual environment in $(VENV)"
+	@$(PYTHON) -m venv $(VENV)
+
+# Ryu's setup.py calls parts of setuptools that version 68 removed.
+$(VENV)/.ryu: pyproject.toml | $(BIN)/pip
+	@echo "Installing ryu-vne and Ryu 4.34 into $(VENV)"
+	@$(BIN)/pip install --quiet --editable . 'setuptools>=66.1,<68' wheel pbr
+	@$(BIN)/pip install --quiet --no-build-isolation ryu==4.34
+	@touch $@
+
+$(VENV)/.dev: $(VENV)/.ryu
+	@echo "Installing the test tools into $(VENV)"
+	@$(BIN)/pip install --quiet --editable '.[dev]'
+	@touch $@
