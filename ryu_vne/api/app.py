@@ -1,12 +1,9 @@
 """The Flask app that serves the route table."""
 
-from __future__ import annotations
-
 import json
 import time
 from functools import cached_property, partial
 from importlib.util import find_spec
-from typing import TYPE_CHECKING
 
 from flask import Flask, Response, request
 
@@ -19,9 +16,7 @@ from ryu_vne.api.openapi import openapi_document
 from ryu_vne.api.parameters import read_parameters
 from ryu_vne.api.problems import problem_response
 from ryu_vne.api.routes import METRICS, OPENAPI, ROUTES, Access, Route
-
-if TYPE_CHECKING:
-    from ryu_vne.service import Office
+from ryu_vne.service.office import Office
 
 
 def create_app(office: Office, operator_token: str, limits: Limits = Limits()) -> Flask:  # noqa: B008 (frozen)
@@ -31,7 +26,7 @@ def create_app(office: Office, operator_token: str, limits: Limits = Limits()) -
     for route in ROUTES:
         rule = route.path.replace("{name}", "<name>")
         app.add_url_rule(rule, route.operation, partial(dispatcher.serve, route), methods=[route.method])
-    if find_spec("ryu_vne.api.dashboard"):
+    if getattr(find_spec("ryu_vne.api.dashboard"), "origin", None):
         from ryu_vne.api.dashboard import blueprint
 
         app.register_blueprint(blueprint)

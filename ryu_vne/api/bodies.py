@@ -14,7 +14,7 @@ from ryu_vne.formats.messages import within
 from ryu_vne.formats.schema import Bandwidth, Checked, Cpu, Duration, Fields, Id, LinkId, check
 from ryu_vne.formats.syntax import parse_json
 from ryu_vne.formats.text import decode
-from ryu_vne.model import InputTooLarge, units
+from ryu_vne.model import InputError, InputTooLarge, units
 from ryu_vne.model.tenant import Quota
 
 ORIGIN = "request body"
@@ -90,4 +90,7 @@ class TargetBody(Fields):
 def parse_body(content: bytes, shape: type[Checked]) -> Checked:
     """Read with the same rules as a request, so that units and errors are alike."""
     with within(ORIGIN):
-        return check(shape, parse_json(decode(content, lambda note: None).strip() or "{}", _MAX_VALUES))
+        text = decode(content, lambda note: None)
+        if not text.strip():
+            raise InputError("it is empty")
+        return check(shape, parse_json(text, _MAX_VALUES))

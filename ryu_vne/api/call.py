@@ -1,9 +1,7 @@
 """One authenticated request, as a handler sees it."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ryu_vne.api.bodies import ORIGIN
 from ryu_vne.api.limits import Limits
@@ -12,9 +10,8 @@ from ryu_vne.formats import parse_request
 from ryu_vne.model import Request
 from ryu_vne.model.tenant import OPERATOR
 from ryu_vne.service.errors import NotFound
-
-if TYPE_CHECKING:
-    from ryu_vne.service import Office, Service
+from ryu_vne.service.office import Office
+from ryu_vne.service.service import Service
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,11 +1,8 @@
 """Who is calling, and whether they may."""
 
-from __future__ import annotations
-
 import hmac
 import math
 from hashlib import sha256
-from typing import TYPE_CHECKING
 
 from flask import Request
 
@@ -14,9 +11,7 @@ from ryu_vne.api.problems import Problem
 from ryu_vne.api.routes import Access
 from ryu_vne.model import InputError
 from ryu_vne.model.tenant import OPERATOR
-
-if TYPE_CHECKING:
-    from ryu_vne.service import Office
+from ryu_vne.service.office import Office
 
 _CHALLENGE = {"WWW-Authenticate": 'Bearer realm="ryu-vne"'}
 

@@ -39,7 +39,7 @@ def show_network(call: Call) -> Reply:
 
 
 def renew_network(call: Call) -> Reply:
-    duration = parse_body(call.body, LeaseBody).duration
+    duration = parse_body(call.body or b"{}", LeaseBody).duration
     return 200, call.service.admission.renew(call.owner(), call.name, duration, actor=call.actor)
 
 

@@ -1,18 +1,14 @@
 """Prometheus metrics. No label holds a tenant's or a network's name, so a shared dashboard gives none away."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
 
 from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 from ryu_vne.service.errors import NotLeader
-
-if TYPE_CHECKING:
-    from ryu_vne.service import Office, Service
+from ryu_vne.service.office import Office
+from ryu_vne.service.service import Service
 
 MEDIA_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 

@@ -16,8 +16,6 @@ from ryu_vne.cli.terminal import Cell
 from ryu_vne.client import Client
 
 if TYPE_CHECKING:
-    from rich.console import RenderableType
-
     from ryu_vne.model.documents import LinkDocument, NodeDocument
 
 Resource = TypeVar("Resource", "LinkDocument", "NodeDocument")
@@ -89,7 +87,7 @@ def links(
         ]
         return _ordered(_held(chosen, tenant, network, used), sort.value)
 
-    def draw(chosen: list[LinkDocument]) -> RenderableType:
+    def draw(chosen: list[LinkDocument]) -> str:
         headings = ["LINK (MBIT/S)", "STATE", ">CAPACITY", ">RESERVED", ">FREE", ">MEASURED", ">DROPPED"]
         return terminal.table(headings, (row for link in chosen for row in _link_rows(link, holders)))
 
@@ -121,7 +119,7 @@ def nodes(
         chosen = [node for node in client.nodes() if _matches(ids, node["id"]) and not (down and node["up"])]
         return _ordered(_held(chosen, tenant, network, used), sort.value)
 
-    def draw(chosen: list[NodeDocument]) -> RenderableType:
+    def draw(chosen: list[NodeDocument]) -> str:
         headings = ["NODE (CPU)", "STATE", ">CAPACITY", ">RESERVED", ">FREE"]
         return terminal.table(headings, (row for node in chosen for row in _node_rows(node, holders)))
 
@@ -175,7 +173,7 @@ def _rate(value: float | None) -> str | None:
 def _report(
     key: str,
     fetch: Callable[[], list[Resource]],
-    draw: Callable[[list[Resource]], RenderableType],
+    draw: Callable[[list[Resource]], str],
     watch: bool,
     as_json: bool,
 ) -> None:
@@ -183,14 +181,14 @@ def _report(
         from rich.live import Live
         from rich.text import Text
 
-        with Live(console=terminal.console(), auto_refresh=False) as live:
+        with Live(auto_refresh=False) as live:
             # Old figures must not stand as if they were current.
             for chosen in poll(fetch, lambda trouble: live.update(Text(terminal.printable(trouble)), refresh=True)):
-                live.update(draw(chosen), refresh=True)
+                live.update(Text.from_ansi(draw(chosen)), refresh=True)
     for chosen in poll(fetch) if watch else [fetch()]:
         if as_json:
             terminal.print_json({key: chosen}, one_line=watch)
         elif chosen:
-            terminal.show(draw(chosen))
+            print(draw(chosen), flush=True)
         else:
             terminal.note(f"No {key} to show.")

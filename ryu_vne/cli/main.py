@@ -4,14 +4,27 @@ import inspect
 import io
 import sys
 from collections.abc import Callable
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
 from ryu_vne import __version__
-from ryu_vne.cli import capacity, events, maintenance, networks, tenants, topology
+from ryu_vne.cli import (
+    capacity,
+    convert,
+    demo,
+    embed,
+    events,
+    lab,
+    maintenance,
+    networks,
+    serve,
+    simulate,
+    state,
+    sweep,
+    tenants,
+    topology,
+)
 from ryu_vne.cli.errors import Failure
 from ryu_vne.cli.terminal import note
 from ryu_vne.client import ApiError, Unreachable
@@ -31,17 +44,10 @@ Examples:
 """
 
 
-def _present(*names: str) -> dict[str, Command]:
-    pairs = (name.split(".") for name in names)
-    return {
-        function.replace("_", "-"): getattr(import_module(f"ryu_vne.cli.{module}"), function)
-        for module, function in pairs
-        if find_spec(f"ryu_vne.cli.{module}")
-    }
-
-
 COMMANDS: dict[str, Command] = {
-    **_present("demo.demo", "lab.lab", "serve.serve", "state.copy_state"),
+    "demo": demo.demo,
+    "lab": lab.lab,
+    "serve": serve.serve,
     "submit": networks.submit,
     "apply": networks.apply,
     "list": networks.list_networks,
@@ -57,7 +63,11 @@ COMMANDS: dict[str, Command] = {
     "drain": maintenance.drain,
     "undrain": maintenance.undrain,
     "rebalance": maintenance.rebalance,
-    **_present("embed.embed", "simulate.simulate", "sweep.sweep", "convert.convert"),
+    "copy-state": state.copy_state,
+    "embed": embed.embed,
+    "simulate": simulate.simulate,
+    "sweep": sweep.sweep,
+    "convert": convert.convert,
 }
 TENANT_COMMANDS: dict[str, Command] = {
     "create": tenants.create,

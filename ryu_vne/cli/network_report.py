@@ -14,11 +14,11 @@ if TYPE_CHECKING:
 
 def print_networks(networks: list[NetworkDocument]) -> None:
     print_table(
-        ["TENANT", "NAME", "STATE", ">NODES", ">LINKS", ">CPU", ">MBIT/S", "ENDS (UTC)"],
+        ["NAME", "TENANT", "STATE", ">NODES", ">LINKS", ">CPU", ">MBIT/S", "ENDS (UTC)"],
         (
             [
-                network["tenant"],
                 network["name"],
+                network["tenant"],
                 network["state"],
                 len(network["nodes"]),
                 len(network["links"]),

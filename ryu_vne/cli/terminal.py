@@ -1,20 +1,18 @@
 """Output for people and for programs. Names come from tenants and files, so none may act on the terminal."""
 
-from __future__ import annotations
-
 import json
+import os
 import re
+import shutil
 import sys
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
+from itertools import starmap
 
-if TYPE_CHECKING:
-    from rich.console import Console, RenderableType
-    from rich.table import Table
+import typer
 
-# In a pipe a row stays on one line, for grep.
-_PIPE_WIDTH = 10_000
-_STATE_STYLES = {"degraded": "red", "down": "red", "damped": "yellow", "drained": "yellow", "unknown": "yellow"}
+_GAP = "  "
+_LEAST_FIRST_WIDTH = 16
+_STATE_COLOURS = {"degraded": "red", "down": "red", "damped": "yellow", "drained": "yellow", "unknown": "yellow"}
 
 Cell = str | float | None
 
@@ -63,39 +61,34 @@ def clock_time(timestamp: str) -> str:
     return timestamp[:19].replace("T", " ")
 
 
-def table(headings: Sequence[str], rows: Iterable[Sequence[Cell]]) -> Table:
-    """A heading that starts with `>` is over numbers, which are set to the right and never broken."""
-    from rich.table import Table
-    from rich.text import Text
+def table(headings: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
+    """A heading that starts with `>` is over numbers, which are set to the right.
 
-    grid = Table(box=None, pad_edge=False, header_style="bold")
-    for heading in headings:
-        if heading.startswith(">"):
-            grid.add_column(heading[1:], justify="right", no_wrap=True)
-        else:
-            grid.add_column(heading, overflow="fold")
-    for row in rows:
-        texts = [printable(cell) if isinstance(cell, str) else amount(cell) for cell in row]
-        styles = [
-            _STATE_STYLES.get(text, "") if head == "STATE" else "" for head, text in zip(headings, texts, strict=True)
-        ]
-        grid.add_row(*map(Text, texts, styles))
-    return grid
+    No cell is cut or broken, so that any name can be copied. Where the terminal is too narrow, a long first cell takes
+    a line of its own, as in df. In a pipe a row is always one line.
+    """
+    from rich.cells import cell_len
 
+    lines = [[heading.removeprefix(">") for heading in headings]]
+    lines += [[printable(cell) if isinstance(cell, str) else amount(cell) for cell in row] for row in rows]
+    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    on_terminal = sys.stdout.isatty()
+    if on_terminal:
+        room = shutil.get_terminal_size().columns - sum(width + len(_GAP) for width in widths[1:])
+        room = max(room, _LEAST_FIRST_WIDTH, cell_len(lines[0][0]))
+        widths[0] = max(width for line in lines if (width := cell_len(line[0])) <= room)
+    coloured = on_terminal and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
 
-def console() -> Console:
-    from rich.console import Console
+    def laid_out(column: int, text: str) -> str:
+        padding = " " * (widths[column] - cell_len(text))
+        if cell_len(text) > widths[column]:
+            return f"{text}\n{' ' * widths[column]}"
+        if coloured and headings[column] == "STATE" and text in _STATE_COLOURS:
+            text = typer.style(text, fg=_STATE_COLOURS[text])
+        return padding + text if headings[column].startswith(">") else text + padding
 
-    width = None if sys.stdout.isatty() else _PIPE_WIDTH
-    return Console(width=width, markup=False, highlight=False, emoji=False)
-
-
-def show(renderable: RenderableType) -> None:
-    screen = console()
-    with screen.capture() as capture:
-        screen.print(renderable)
-    print("\n".join(line.rstrip() for line in capture.get().splitlines()), flush=True)
+    return "\n".join(_GAP.join(starmap(laid_out, enumerate(line))).rstrip() for line in lines)
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
-    show(table(headings, rows))
+    print(table(headings, rows), flush=True)

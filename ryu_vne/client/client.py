@@ -178,6 +178,6 @@ class Client:
 
 
 def _path(collection: str, name: str) -> str:
-    if not name:
-        raise InputError("the name is empty")
+    if not name or "/" in name:
+        raise InputError(f"{name!r} is not a name: none is empty or holds a '/'")
     return f"/v1/{collection}/{quote(name, safe='', errors='surrogateescape')}"

@@ -77,6 +77,8 @@ class Transport:
                 except ApiError as error:
                     if answer_lost and error.status == message.already_done:
                         return None
+                    if answer_lost and error.status == 409:
+                        raise _with_remarks(error, "the answer to an earlier try was lost") from None
                     if "leader" not in error.problem:
                         raise
                     standby = error
@@ -84,10 +86,12 @@ class Transport:
             if time.monotonic() >= deadline or not (standby or answer_lost):
                 break
             time.sleep(RETRY_SECONDS)
-        doubt = "; the change may have been made" if answer_lost and message.method != "GET" else ""
+        doubts = ["the change may have been made"] if answer_lost and message.method != "GET" else []
         if standby:
-            raise ApiError(standby.status, {**standby.problem, "detail": standby.detail + doubt})
-        raise Unreachable(f"cannot reach the controller at {' or '.join(failures)}{doubt}")
+            leader = standby.problem["leader"]
+            hints = [f"the leader is {leader}"] if leader and str(leader) not in standby.detail else []
+            raise _with_remarks(standby, *hints, *doubts)
+        raise Unreachable("; ".join([f"cannot reach the controller at {' or '.join(failures)}", *doubts]))
 
     def has_leader(self) -> bool:
         return any(self._leads(address) for address in self._addresses)
@@ -159,6 +163,10 @@ class Transport:
             yield
         finally:
             finished.set()
+
+
+def _with_remarks(error: ApiError, *remarks: str) -> ApiError:
+    return ApiError(error.status, {**error.problem, "detail": "; ".join([error.detail, *remarks])})
 
 
 def _document(status: int, content: bytes) -> Any:
