@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import time
 
 from ryu_vne.controller.framework import eventlet, green_socket
 from ryu_vne.model import Request, Result
@@ -10,6 +11,8 @@ from ryu_vne.service.placement import Job
 from ryu_vne.service.search_worker import Channel
 
 MAX_WORKERS = 16
+SPARE_WORKERS = 2
+IDLE_SECONDS = 60
 # On top of the search and the suggestion: time for a new process to import its algorithm.
 STARTING_SECONDS = 20
 
@@ -22,6 +25,7 @@ class _Worker(Channel):
         program = f"import sys; sys.path[:] = {sys.path!r}; from ryu_vne.service.search_worker import main; main()"
         self._process = subprocess.Popen([sys.executable, "-c", program], stdin=theirs.fileno(), start_new_session=True)
         theirs.close()
+        self.last_used = time.monotonic()
 
     def is_alive(self) -> bool:
         return self._process.poll() is None
@@ -36,9 +40,10 @@ class SearchPool:
     """Grows with the number of searches at once, and keeps one process spare so that none waits for a start."""
 
     def __init__(self) -> None:
-        self._workers = {_Worker(), _Worker()}
+        self._workers = {_Worker() for _ in range(SPARE_WORKERS)}
         self._idle = list(self._workers)
         self._room = eventlet.Semaphore(MAX_WORKERS)
+        eventlet.spawn_n(self._shrink)
 
     def __call__(self, job: Job, suggest: bool) -> tuple[Result, Request | None]:
         with self._room:
@@ -50,6 +55,7 @@ class SearchPool:
             except OSError as error:
                 self._end(worker)
                 raise Unavailable(f"the search did not finish ({error}); nothing was changed") from None
+            worker.last_used = time.monotonic()
             self._idle.append(worker)
         if isinstance(answer, Exception):
             raise answer
@@ -63,11 +69,17 @@ class SearchPool:
         for dead in [worker for worker in self._idle if not worker.is_alive()]:
             self._idle.remove(dead)
             self._end(dead)
-        while len(self._idle) < 2 and len(self._workers) < MAX_WORKERS:
+        while len(self._idle) < SPARE_WORKERS and len(self._workers) < MAX_WORKERS:
             self._idle.insert(0, _Worker())
             self._workers.add(self._idle[0])
         # The one used last has the warmest cache.
         return self._idle.pop()
+
+    def _shrink(self) -> None:
+        while self._workers:
+            eventlet.sleep(IDLE_SECONDS / 4)
+            while len(self._idle) > SPARE_WORKERS and self._idle[0].last_used < time.monotonic() - IDLE_SECONDS:
+                self._end(self._idle.pop(0))
 
     def _end(self, worker: _Worker) -> None:
         self._workers.discard(worker)

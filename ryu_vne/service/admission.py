@@ -17,8 +17,10 @@ from ryu_vne.service.errors import Conflict, NotFound, OverQuota, Refusal, Unava
 from ryu_vne.service.planner import Planner
 from ryu_vne.service.state import State
 from ryu_vne.service.transition import transition
+from ryu_vne.service.turns import Turns
 from ryu_vne.service.views import Views
 
+REPLANS = 5
 LONGEST_LEASE = 100 * 365 * 86400
 
 
@@ -27,6 +29,8 @@ class Admission:
         self._state = state
         self._planner = planner
         self._views = views
+        # Held through a search, unlike the network's own turn, which repairs and expiry need.
+        self._asking = Turns(state.runtime)
 
     def submit(
         self,
@@ -41,7 +45,7 @@ class Admission:
         """Make a network. Repeating a call with its `idempotency_key` returns the network that it made."""
         key = (tenant, request.name)
         with self._attempt(key, actor, quiet=dry_run):
-            if (old := self._state.networks.get(key)) is None:
+            if (old := self._settled(key)) is None:
                 return self._realise(tenant, request, actor, dry_run, algorithm, idempotency_key)
             if idempotency_key is None or (idempotency_key, request) != (old.idempotency_key, old.request):
                 raise Conflict(f"there is already a network named {request.name}; apply changes it")
@@ -53,7 +57,7 @@ class Admission:
         """Make a network match `request`, whether or not it exists."""
         key = (tenant, request.name)
         with self._attempt(key, actor, quiet=dry_run):
-            old = self._state.networks.get(key)
+            old = self._settled(key)
             if old and old.request == request:
                 return self._views.describe(old), "unchanged"
             return self._realise(tenant, request, actor, dry_run, algorithm, None), "changed" if old else "created"
@@ -86,7 +90,7 @@ class Admission:
 
     @contextmanager
     def _attempt(self, key: NetworkKey, actor: str, *, quiet: bool) -> Iterator[None]:
-        with self._state.turn(key):
+        with self._asking(key):
             try:
                 yield
             except Refusal as refusal:
@@ -95,6 +99,10 @@ class Admission:
                     self._state.journal.note(actor, kind, str(refusal), key)
                 raise
 
+    def _settled(self, key: NetworkKey) -> Network | None:
+        with self._state.turn(key):
+            return self._state.networks.get(key)
+
     def _realise(
         self, tenant: str, request: Request, actor: str, dry_run: bool, algorithm: str | None, retry_key: str | None
     ) -> NetworkDocument:
@@ -102,8 +110,13 @@ class Admission:
         algorithm = checked_algorithm(algorithm or state.settings.algorithm)
         _check_installable(request)
         self._check_quota(key, request)
-        old = state.networks.get(key)
-        new = self._planner.plan(tenant, request, algorithm, old)
+        for _ in range(REPLANS):
+            old = self._settled(key)
+            new = self._planner.plan(tenant, request, algorithm, old)
+            if key not in state.turn.taken and state.networks.get(key) is old:
+                break
+        else:
+            raise Unavailable(f"network {request.name} kept changing during the search; try again")
         # Again: the tenant's other requests went ahead during the search.
         self._check_quota(key, request)
         if old and old.request.duration == request.duration:
@@ -113,7 +126,8 @@ class Admission:
         new = replace(new, expires=expires, idempotency_key=retry_key)
         if dry_run:
             return self._views.describe(new, planned=True)
-        transition(state, key, new, state.journal.event(actor, "changed" if old else "created", _size(new), key))
+        with state.turn(key):
+            transition(state, key, new, state.journal.event(actor, "changed" if old else "created", _size(new), key))
         return self._views.describe(new)
 
     def _check_quota(self, key: NetworkKey, request: Request) -> None:

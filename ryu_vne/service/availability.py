@@ -20,15 +20,22 @@ def booked_ledger(state: State, without: Footprint | None = None) -> Ledger:
 
 def close_links(
     state: State, ledger: Ledger, *, protected: bool, avoid: Collection[int] = (), ends: Collection[int] = ()
-) -> None:
-    """Close what is drained or out of VLANs. A drained switch among `ends` stays open: there is no way round it."""
-    closed = {drain for drain in state.drains if isinstance(drain, int)}.difference(ends).union(avoid)
+) -> list[str]:
+    """Close what is drained or out of VLANs, and say so. A drained switch among `ends` stays open: it must be used."""
+    switches = {drain: "is drained" for drain in state.drains if isinstance(drain, int) and drain not in ends}
+    switches.update(dict.fromkeys(avoid, "failed lately"))
     if protected:
-        closed |= {dpid for dpid, switch in state.wiring.switches.items() if not switch.fast_failover}
+        lacking = (dpid for dpid, switch in state.wiring.switches.items() if not switch.fast_failover)
+        switches.update(dict.fromkeys(lacking, "has no fast-failover groups"))
+    notes = [f"switch {state.topology.name(dpid)} {why}" for dpid, why in switches.items()]
     for link in ledger.substrate.links:
         near, far = cable = state.topology.cables[link.id]
-        if cable in state.drains or near.dpid in closed or far.dpid in closed or not _has_vlans(state, near):
+        if cable in state.drains or not _free_vlans(state, near):
+            notes.append(f"link {link.id} {'is drained' if cable in state.drains else 'has run out of VLANs'}")
             ledger.close_link(link.id)
+        elif near.dpid in switches or far.dpid in switches:
+            ledger.close_link(link.id)
+    return notes
 
 
 def cannot_host(state: State, dpid: int) -> str | None:
@@ -48,7 +55,7 @@ def cannot_host(state: State, dpid: int) -> str | None:
     return None
 
 
-def choose_port(state: State, dpid: int, own: Footprint, *, untagged: bool) -> Port | None:
+def choose_port(state: State, dpid: int, own: Footprint, *, untagged: bool, links: int = 1) -> Port | None:
     """An access port for a node. Tagged nodes gather on ports already in use, which leaves whole ones free."""
     ports, endpoints = state.topology.access_ports(dpid), state.bookings.endpoints
     if untagged:
@@ -56,10 +63,10 @@ def choose_port(state: State, dpid: int, own: Footprint, *, untagged: bool) -> P
     shared = [
         port
         for port in ports
-        if _has_vlans(state, port)
+        if _free_vlans(state, port)
         and (WHOLE_PORT not in state.bookings.ids["vlan", port] or (("vlan", port), WHOLE_PORT) in own.ids)
     ]
-    return min(shared, key=lambda port: not endpoints[port], default=None)
+    return min(shared, key=lambda port: (_free_vlans(state, port) < links, not endpoints[port]), default=None)
 
 
 def named_path(state: State, hops: tuple[Hop, ...], bandwidth: int) -> Path:
@@ -68,5 +75,5 @@ def named_path(state: State, hops: tuple[Hop, ...], bandwidth: int) -> Path:
     return Path(tuple(map(topology.name, dpids)), tuple(topology.links[hop.cable].id for hop in hops), bandwidth)
 
 
-def _has_vlans(state: State, port: Port) -> bool:
-    return len(state.bookings.ids["vlan", port]) < len(state.settings.vlans)
+def _free_vlans(state: State, port: Port) -> int:
+    return max(0, len(state.settings.vlans) - len(state.bookings.ids["vlan", port]))

@@ -6,6 +6,7 @@ from functools import partial
 from ryu_vne.model.documents import MoveDocument, MovesDocument, StuckDocument
 from ryu_vne.model.network import Network, NetworkKey
 from ryu_vne.service.availability import booked_ledger, named_path
+from ryu_vne.service.bookings import Footprint
 from ryu_vne.service.errors import NotFound, Unavailable
 from ryu_vne.service.health import Health
 from ryu_vne.service.repair import Strategy, move
@@ -32,7 +33,12 @@ class Maintenance:
             drain = self._find(target)
             if not dry_run:
                 self._set(drain, True, actor, target)
-            before = {key: network for key, network in state.networks.items() if _uses(network, drain)}
+            before = {key: old for key, old in state.networks.items() if _touches(state.bookings.held(key), drain)}
+            # A change that was booked before the drain may still be on its way there.
+            for key in [key for key in state.turn.taken if key not in before]:
+                if _touches(state.bookings.held(key), drain):
+                    with state.turn(key):
+                        before.update({key: state.networks[key]} if key in state.networks else {})
             errors: dict[NetworkKey, str] = {}
             if dry_run:
                 drains, state.drains = state.drains, state.drains | {drain}
@@ -43,7 +49,7 @@ class Maintenance:
             else:
                 after, errors = self._carry_out(before, Rerouter.mend, actor)
             for key, network in after.items():
-                if _uses(network, drain):
+                if _touches(Footprint.of(network), drain):
                     errors.setdefault(key, _why_stuck(network, drain, target))
             return self._document(before, after, errors, dry_run)
 
@@ -136,9 +142,10 @@ class Maintenance:
                 }
 
 
-def _uses(network: Network, drain: Drain) -> bool:
-    hops = (hop for wire in network.wires for hop in wire.hops)
-    return drain in network.hosts.values() or any(drain in (hop.cable, hop.far.dpid) for hop in hops)
+def _touches(footprint: Footprint, drain: Drain) -> bool:
+    return drain in footprint.cpu or any(
+        drain in (cable, cable[0].dpid, cable[1].dpid) for cable in footprint.bandwidth
+    )
 
 
 def _why_stuck(network: Network, drain: Drain, target: str) -> str:

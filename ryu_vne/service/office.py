@@ -33,7 +33,12 @@ class Office:
         """Read the topology file again, also on a standby. A bad one raises InputError and changes nothing."""
         if self._read_topology is None:
             raise InputError("this controller was started without a topology file")
-        self.declared = self._read_topology()
+        try:
+            self.declared = self._read_topology()
+        except InputError as error:
+            if self._service:
+                self._service.state.journal.note(actor, "failed", f"the topology was not reloaded: {error}")
+            raise
         if service := self._service:
             size = f"{len(self.declared.nodes)} switches, {len(self.declared.links)} links"
             service.state.journal.note(actor, "topology-reloaded", size)

@@ -21,6 +21,7 @@ Search = Callable[[Job, bool], tuple[Result, Request | None]]
 SEARCHES_PER_TENANT = 2
 WAITING_PER_TENANT = 200
 MAX_ATTEMPTS = 20
+QUICK_SECONDS = 0.05
 DISCOVERY_WAIT_SECONDS = 3.0
 
 
@@ -32,6 +33,12 @@ class Detours:
     switches: dict[int, str] = field(default_factory=dict)
     links: set[str] = field(default_factory=set)
     exhausted: str | None = None
+    closed: list[str] = field(default_factory=list)
+
+    def explain(self, reason: str | None) -> str:
+        """The search saw only closed links and switches, not why they were closed."""
+        aside = f" ({'; '.join(self.closed[:3])}{'; and more' * (len(self.closed) > 3)})" if self.closed else ""
+        return self.exhausted or f"{reason}{aside}"
 
 
 class Planner:
@@ -73,16 +80,18 @@ class Planner:
     def _attempts(self, tenant: str, request: Request, algorithm: str, old: Network | None) -> Network:
         state = self._state
         detours = Detours(state.troubled_switches())
+        took = 0.0
         for attempt in range(MAX_ATTEMPTS):
             with ExitStack() as turn:
-                # Requests that keep choosing the same room take turns.
-                if attempt > 1:
+                # Requests that keep choosing the same room take turns, unless theirs would be a long one.
+                if attempt > 1 and took < QUICK_SECONDS:
                     turn.enter_context(self._contended)
                 job = Job(self._room(request, old, detours), request, algorithm, state.settings.options)
                 result, suggestion = self._search(job, not detours.avoid)
+            took = result.seconds
             if result.embedding is None:
                 if not detours.avoid:
-                    raise NoRoom(detours.exhausted or result.reason or "no room", suggestion)
+                    raise NoRoom(detours.explain(result.reason), suggestion)
                 detours.avoid.clear()
                 continue
             rest = remainder(self._room(request, old, detours), request)
@@ -108,7 +117,7 @@ class Planner:
         state, topology = self._state, self._state.topology
         own = state.bookings.held(old.key) if old else Footprint()
         ledger = booked_ledger(state, without=own)
-        close_links(state, ledger, protected=request.protected, avoid=detours.avoid)
+        detours.closed = close_links(state, ledger, protected=request.protected, avoid=detours.avoid)
         for link in detours.links & ledger.substrate.link_index.keys():
             ledger.close_link(link)
         barred: dict[str, str] = {}
@@ -143,10 +152,13 @@ class Planner:
         for index, wire in wires.items():
             ports[request.links[index].source], ports[request.links[index].target] = wire.source.port, wire.target.port
         allocator = Allocator(state)
+        degree = Counter(end for link in request.links for end in (link.source, link.target))
         for place, index in enumerate(rest.routed):
             link, ends = request.links[index], []
             for node in () if index in wires else (link.source, link.target):
-                port = ports[node] = ports.get(node) or choose_port(state, hosts[node], own, untagged=untagged[node])
+                if node not in ports:
+                    ports[node] = choose_port(state, hosts[node], own, untagged=untagged[node], links=degree[node])
+                port = ports[node]
                 assert port is not None
                 ends.append(allocator.end(port, untagged=untagged[node]))
             source, target = ends or (wires[index].source, wires[index].target)

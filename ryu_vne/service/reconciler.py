@@ -75,11 +75,15 @@ class Reconciler:
         # A rule changed during the reading was read too early to judge.
         return [change for change in difference(wanted, ours) if change.rule.key not in touched]
 
-    def synchronise(self, dpid: int, meter_ids: range) -> tuple[list[Change], Refused]:
-        """Mend a switch's drift. Returns the drift and the part of it that the switch refused to mend."""
+    def synchronise(self, dpid: int, meter_ids: range, *, prune: bool) -> tuple[list[Change], Refused]:
+        """Mend a switch's drift. Returns the changes sent, and those of them that the switch refused.
+
+        Without `prune`, stray rules other than ingress flows stay for now, and the switch is not yet in sync.
+        """
         doubts = self._doubts[dpid]
         try:
-            drift = self.drift(dpid, meter_ids)
+            found = self.drift(dpid, meter_ids)
+            drift = [change for change in found if prune or change.command != "delete" or change.moves_traffic]
             refused = self._send(dpid, drift)() if drift else []
         except SwitchUnreachable:
             self.doubt(dpid)
@@ -88,7 +92,7 @@ class Reconciler:
         before = dpid in self.in_sync, self.refused.pop(dpid, {})
         if errors:
             self.refused[dpid] = errors
-        if any(change.command == "delete" for change, _ in refused):
+        if len(drift) < len(found) or any(change.command == "delete" for change, _ in refused):
             self.doubt(dpid)
         elif doubts == self._doubts[dpid]:
             self.in_sync.add(dpid)

@@ -12,7 +12,8 @@ from ryu_vne.service.rerouting import Rerouter, unsettled_links
 from ryu_vne.service.state import State
 from ryu_vne.service.transition import transition
 
-RETRY_SECONDS = 1.0
+RETRY_SECONDS = 0.25
+LONGEST_RETRY_SECONDS = 4.0
 
 Strategy = Callable[[Rerouter, Network], Network]
 
@@ -42,6 +43,7 @@ class Repair:
         self._degraded: dict[NetworkKey, str] = {}
         self._mending: set[NetworkKey] = set()
         self._not_before: dict[NetworkKey, float] = {}
+        self._failures: dict[NetworkKey, tuple[str, float]] = {}
         self._seen_version = -1
         self._scheduled = False
 
@@ -61,6 +63,7 @@ class Repair:
         self._scheduled, self._seen_version = False, state.version
         self._not_before = {key: time for key, time in self._not_before.items() if time > now}
         self._degraded = {key: reason for key, reason in self._degraded.items() if key in state.networks}
+        self._failures = {key: failure for key, failure in self._failures.items() if key in self._degraded}
         if not state.journal.leads:
             return
         health = Health(state)
@@ -78,8 +81,13 @@ class Repair:
         try:
             move(state, key, Rerouter.mend, CONTROLLER, "rerouted")
         except Unavailable as error:
-            state.journal.note(CONTROLLER, "failed", f"rerouting failed: {error}", key)
-            self._not_before[key] = state.runtime.monotonic() + RETRY_SECONDS
+            said, pause = self._failures.get(key, ("", RETRY_SECONDS / 2))
+            if said != str(error):
+                state.journal.note(CONTROLLER, "failed", f"rerouting failed: {error}", key)
+            self._failures[key] = str(error), min(2 * pause, LONGEST_RETRY_SECONDS)
+            self._not_before[key] = state.runtime.monotonic() + self._failures[key][1]
+        else:
+            self._failures.pop(key, None)
         finally:
             self._mending.remove(key)
         if key in state.networks:

@@ -100,7 +100,7 @@ class Service:
         self.upkeep.tick()
         self._repair.tick()
         for key, network in state.networks.items():
-            if network.expires is not None and network.expires <= now and key not in state.busy:
+            if network.expires is not None and network.expires <= now and key not in state.turn.taken:
                 state.runtime.spawn(partial(self.admission.expire, key))
         if state.discovered and state.runtime.monotonic() >= self._next_review:
             self._review()

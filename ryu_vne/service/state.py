@@ -1,13 +1,12 @@
 """Everything one leader knows, shared by the parts of the service."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 
 from ryu_vne.dataplane.pipeline import network_rules
 from ryu_vne.dataplane.rules import meter_ids
 from ryu_vne.model import Substrate
 from ryu_vne.model.event import CONTROLLER
-from ryu_vne.model.network import Cable, Network, NetworkKey
+from ryu_vne.model.network import Cable, Network
 from ryu_vne.service.bookings import Bookings, Footprint
 from ryu_vne.service.journal import Journal
 from ryu_vne.service.reconciler import Reconciler, Tables
@@ -15,10 +14,9 @@ from ryu_vne.service.runtime import Runtime
 from ryu_vne.service.settings import Settings
 from ryu_vne.service.switches import Switches
 from ryu_vne.service.topology import Topology
+from ryu_vne.service.turns import Turns
 from ryu_vne.service.wiring import Wiring
 from ryu_vne.store import Stored
-
-_TURN_POLL_SECONDS = 0.005
 
 
 class State:
@@ -43,7 +41,7 @@ class State:
         self.bookings = Bookings()
         self.wiring = Wiring(runtime.monotonic, self._wiring_changed)
         self.reconciler = Reconciler(switches, self.topology_changed)
-        self.busy: set[NetworkKey] = set()
+        self.turn = Turns(runtime)
         # Switches that failed a change, and until when new networks keep off them if they can.
         self.troubled: dict[int, float] = {}
         self.discovered = False
@@ -98,17 +96,6 @@ class State:
 
     def troubled_switches(self) -> set[int]:
         return {dpid for dpid, until in self.troubled.items() if until > self.runtime.monotonic()}
-
-    @contextmanager
-    def turn(self, key: NetworkKey) -> Iterator[None]:
-        """One change at a time to any one network."""
-        while key in self.busy:
-            self.runtime.sleep(_TURN_POLL_SECONDS)
-        self.busy.add(key)
-        try:
-            yield
-        finally:
-            self.busy.remove(key)
 
     def _works(self, cable: Cable) -> bool:
         in_sync = self.reconciler.in_sync

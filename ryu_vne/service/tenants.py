@@ -85,7 +85,7 @@ class Tenants:
                 raise
 
     def _networks(self, name: str) -> set[NetworkKey]:
-        return {key for key in (*self._state.networks, *self._state.busy) if key[0] == name}
+        return {key for key in (*self._state.networks, *self._state.turn.taken) if key[0] == name}
 
     def _find(self, name: str) -> Tenant:
         if name not in self._state.tenants:

@@ -33,6 +33,7 @@ def transition(state: State, key: NetworkKey, new: Network | None, event: Event,
         state.reconciler.restore(old_rules)
         _break(state, new_rules, old_rules)
         state.bookings.hold(key, before)
+        state.capacity_changed()
         raise
     if new:
         state.networks[key] = new

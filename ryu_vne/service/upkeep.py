@@ -1,5 +1,6 @@
 """Looking after each switch: bring it in line when it connects, audit it, and poll its counters."""
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -12,8 +13,10 @@ from ryu_vne.model.event import CONTROLLER
 from ryu_vne.service.state import State
 from ryu_vne.service.switches import Switches, SwitchInfo, SwitchUnreachable
 from ryu_vne.service.traffic import Traffic
+from ryu_vne.service.transition import DRAIN_SECONDS
 
-RESYNC_SECONDS = 0.5
+RESYNC_SECONDS = 0.25
+REFUSED_SECONDS = 2.0
 # Polling slows down rather than read more meters a second than this.
 METERS_A_SECOND = 2000
 
@@ -23,6 +26,8 @@ class Upkeep:
         self._state = state
         self._switches = switches
         self._traffic = traffic
+        self._first_mended: dict[int, float] = {}
+        self._pruning = False
         self._base: dict[int, Table] = {}
         self._running: set[tuple[str, int]] = set()
         self._due: dict[tuple[str, int], float] = {}
@@ -65,8 +70,11 @@ class Upkeep:
         polling = max(settings.stats_interval, meters / METERS_A_SECOND)
         for place, dpid in enumerate(list(state.wiring.switches), 1):
             in_sync = dpid in state.reconciler.in_sync
-            chores = [("audit", settings.audit_interval if in_sync else RESYNC_SECONDS, self._synchronise)]
-            for name, interval, chore in chores + [("poll", polling, self._poll)] * in_sync:
+            auditing = settings.audit_interval if in_sync else RESYNC_SECONDS
+            chores = [("audit", REFUSED_SECONDS if dpid in state.reconciler.refused else auditing, self._synchronise)]
+            if in_sync:
+                chores.append(("poll", polling, self._poll))
+            for name, interval, chore in chores:
                 # The first wait differs by switch, which spreads the work over the interval.
                 due = self._due.setdefault((name, dpid), now + interval * place / len(state.wiring.switches))
                 self._due[name, dpid] = min(due, now + interval)
@@ -106,8 +114,9 @@ class Upkeep:
     def _synchronise(self, dpid: int) -> None:
         state = self._state
         was_in_sync, was_refusing = dpid in state.reconciler.in_sync, dpid in state.reconciler.refused
-        drift, refused = state.reconciler.synchronise(dpid, state.meter_ids(dpid))
-        if not was_in_sync and not refused:
+        drift, refused = state.reconciler.synchronise(dpid, state.meter_ids(dpid), prune=self._may_prune())
+        self._first_mended.setdefault(dpid, state.runtime.monotonic())
+        if not was_in_sync and not refused and dpid in state.reconciler.in_sync:
             self._due.pop(("audit", dpid), None)
         name = state.topology.name(dpid)
         if refused and not was_refusing:
@@ -116,6 +125,19 @@ class Upkeep:
         mended = [change for change in drift if was_in_sync or change.rule.key not in self._base[dpid]]
         if len(mended) > len(refused):
             state.journal.note(CONTROLLER, "drift", f"switch {name}: {len(mended) - len(refused)} rules put right")
+
+    def _may_prune(self) -> bool:
+        """A crash during a move leaves traffic on a route that was never stored.
+
+        That route's rules must stay until every ingress has been turned back.
+        """
+        state = self._state
+        if not self._pruning:
+            since = state.runtime.monotonic() - DRAIN_SECONDS
+            entrances = {port.dpid for port in state.bookings.endpoints} - state.wiring.lost_switches
+            overdue = since > state.started + state.settings.startup_grace
+            self._pruning = overdue or all(self._first_mended.get(dpid, math.inf) <= since for dpid in entrances)
+        return self._pruning
 
     def _poll(self, dpid: int) -> None:
         counters = self._switches.counters(dpid)
