@@ -23,7 +23,7 @@ def convert(
     """Write any readable substrate in our format, to inspect or edit.
 
     Examples:
-      ryu-vne convert Geant2012.gml geant.yaml --default-cpu 64 --default-bandwidth 1G
+      ryu-vne convert Geant2012.gml geant.yaml --default-bandwidth 1G
       ryu-vne convert topohub:sndlib/geant geant.json
       ryu-vne convert tree,2,3,bw=10 -
     """

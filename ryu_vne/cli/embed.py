@@ -58,9 +58,9 @@ def embed(
     """Place one request on an empty substrate, with no controller. Exits with 1 if it is rejected.
 
     Examples:
-      ryu-vne embed topologies/mesh.yaml topologies/requests/simple.yaml
+      ryu-vne embed mesh.yaml simple.yaml
       ryu-vne embed Geant2012.gml blue.yaml --algorithm bird --json
-      ryu-vne embed topologies/abilene.yaml topologies/requests/located.yaml --plot located.png
+      ryu-vne embed abilene.yaml located.yaml --plot located.png
     """
     from ryu_vne import embedding
     from ryu_vne.formats import load_request

@@ -23,6 +23,8 @@ _LIST_START = "_networkx_list_start"
 
 
 def read_gml(text: str, most_values: int) -> Graph:
+    limits.require_few_matches(r"node\s*\[", text, limits.SUBSTRATE_NODES, "nodes")
+    limits.require_few_matches(r"edge\s*\[", text, limits.SUBSTRATE_ARCS, "edges")
     graph = _block(_tokens(text, most_values), 1, 0).get("graph")
     if not isinstance(graph, Entry):
         raise InputError("a GML file holds exactly one `graph [ ... ]`")

@@ -17,6 +17,8 @@ _OWNERS = ("graphml", "graph", "node", "edge")
 
 def read_graphml(text: str, most_values: int) -> Graph:
     limits.require_at_most(text.count("<") + text.count("="), most_values, "tags and attributes")
+    limits.require_few_matches(r"<node\s", text, limits.SUBSTRATE_NODES, "nodes")
+    limits.require_few_matches(r"<edge\s", text, limits.SUBSTRATE_ARCS, "edges")
     # The text is decoded already, so the declared encoding no longer applies.
     parser = expat.ParserCreate("utf-8")
     body = text.lstrip()

@@ -83,7 +83,7 @@ def from_node_link(document: Mapping[Any, Any]) -> Graph:
 
 def substrate_document(graph: Graph, notify: Notify) -> dict[str, Any]:
     limits.require_at_most(len(graph.nodes), limits.SUBSTRATE_NODES, "nodes")
-    limits.require_at_most(len(graph.links), 2 * limits.SUBSTRATE_LINKS, "links")
+    limits.require_at_most(len(graph.links), limits.SUBSTRATE_ARCS, "edges")
     nodes, links = _translated(graph, SubstrateNodeFields, SubstrateLinkFields, notify)
     for link in links if graph.labelled else ():
         link.pop("id", None)

@@ -1,5 +1,8 @@
 """How much input is read. docs/formats.md states each of these."""
 
+import re
+from itertools import islice
+
 from ryu_vne.model import InputTooLarge
 
 MIB = 1 << 20
@@ -7,6 +10,7 @@ MIB = 1 << 20
 SUBSTRATE_BYTES = 64 * MIB
 SUBSTRATE_NODES = 50_000
 SUBSTRATE_LINKS = 500_000
+SUBSTRATE_ARCS = 2 * SUBSTRATE_LINKS
 SUBSTRATE_VALUES = 5_000_000
 
 REQUEST_BYTES = 1 * MIB
@@ -31,6 +35,11 @@ TIME = 10**12
 def request_values(nodes: int = REQUEST_NODES, links: int = REQUEST_LINKS) -> int:
     """Keys and values in a request of this size, with room for lists of pins."""
     return 5_000 + 50 * nodes + 10 * links
+
+
+def require_few_matches(pattern: str, text: str, most: int, what: str) -> None:
+    """A rough count, so that a file far past a limit is refused before it is parsed."""
+    require_at_most(sum(1 for _ in islice(re.finditer(pattern, text), most + 1)), most, what)
 
 
 def require_at_most(count: int, most: int, what: str) -> None:

@@ -59,6 +59,7 @@ def looks_like_link_list(text: str) -> bool:
 def read_link_list(text: str, notify: Notify, *, is_request: bool) -> dict[str, Any]:
     delimiter, header_line, header = _find_header(text) or _headless(text, notify)
     limits.require_at_most(text.count(delimiter) + text.count("\n"), limits.SUBSTRATE_VALUES, "cells")
+    limits.require_few_matches(r'[^\s,;|"].*', text, limits.SUBSTRATE_ARCS, "rows")
     with within(f"line {header_line}"):
         columns = _columns(header, _REQUEST_KEYS if is_request else _SUBSTRATE_KEYS, notify)
     links = []
@@ -71,7 +72,6 @@ def read_link_list(text: str, notify: Notify, *, is_request: bool) -> dict[str, 
         elif cells != header:
             with within(f"line {line}"):
                 links.append(_link(line, cells, columns, len(header)))
-            limits.require_at_most(len(links), limits.SUBSTRATE_LINKS, "links")
     if not links:
         raise InputError(f"no links below the headings on line {header_line}")
     _settle_decimal_marks(links, delimiter)

@@ -94,6 +94,7 @@ def _near(text: str, offset: int) -> str:
 
 
 def parse_yaml(text: str, most_values: int) -> Any:
+    limits.require_at_most(sum(map(text.count, (",", ": ", "- "))), most_values, "keys and values")
     # libyaml compares each such directive with all before it, and yields no event meanwhile.
     limits.require_at_most(text.count("%TAG"), limits.TAG_DIRECTIVES, "%TAG directives")
     try:

@@ -32,7 +32,7 @@ def read_request(text: str) -> tuple[dict[str, Any], float, float]:
     """The request, its arrival and its lifetime."""
     header, nodes, links = _read(text, _REQUEST_HEADER)
     for link in links:
-        del link["delay"]  # the distance between the link's ends, which ViNE-Yard does not treat as a bound
+        del link["delay"]  # the problem these files pose has no bound on delay
     with within(f"line {header.line}: arrival and duration"):
         times = read_time(header["arrival"]), read_time(header["duration"])
     return {"max_distance": header["max_distance"], "nodes": nodes, "links": links}, *times

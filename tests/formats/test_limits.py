@@ -32,8 +32,11 @@ def little_memory():
         ("n.gml", "graph [ " * 100_000, "nested"),
         ("n.graphml", "<graphml>" * 100_000, "nested"),
         ("n.csv", "source,target\n" + "," * limits.SUBSTRATE_VALUES, "cells"),
+        ("n.csv", "source,target\n" + "a,b\n" * limits.SUBSTRATE_ARCS, "rows"),
+        ("n.gml", "graph [ " + "node [ id 1 ] " * (limits.SUBSTRATE_NODES + 1), "nodes"),
+        ("n.graphml", "<graphml>" + '<node id="1"/>' * (limits.SUBSTRATE_NODES + 1), "nodes"),
     ],
-    ids=range(9),
+    ids=range(12),
 )
 def test_expansion_is_refused(load, little_memory, name, text, cause):
     with pytest.raises(InputTooLarge, match=cause):
@@ -87,10 +90,11 @@ def test_a_request_at_the_limits_is_read():
         (body(4, 5, directed=False), "more than 3 nodes"),
         (body(3, 5, graph=dict.fromkeys(range(1001), 0)), "attribute names"),
         (b"a: [" + b"a," * 100_000 + b"]", "keys and values"),
+        (b"---\n" * 100_000, "keys and values"),
         (b"[" + b"{}," * 100_000 + b"{}]", "keys and values"),
         (b" " * (limits.REQUEST_BYTES + 1), "1 MiB"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_a_body_past_the_limits(data, cause):
     with pytest.raises(InputTooLarge, match=cause):
