@@ -1,0 +1,78 @@
+// The map with its buttons, its legend and the hint under the pointer.
+
+import { SubstrateMap } from "../map/map.js";
+import { BANDS, scene } from "../map/scene.js";
+import { deselect, isOperator, select, selection, shownNetwork, state } from "../state.js";
+import { substrate } from "../substrate.js";
+import { Component, createRef } from "../vendor/preact.js";
+import { degraded } from "./activity.js";
+import { FaultNotice } from "./connection.js";
+import { html } from "./parts.js";
+
+const ZOOM_STEP = 1.6;
+
+export class MapPane extends Component {
+  #canvas = createRef();
+  #map;
+
+  componentDidMount() {
+    this.#map = new SubstrateMap(this.#canvas.current, {
+      // A stray click on the background must not close a form.
+      onPick: (kind, id) => (kind ? select(kind, id) : selection().kind !== "draft" && deselect()),
+      onHover: (hover) => (hover || this.state.hover) && this.setState({ hover }),
+    });
+    this.componentDidUpdate();
+  }
+
+  componentDidUpdate() {
+    const troubled = isOperator() ? [] : degraded();
+    this.#map.show(substrate(), scene(substrate(), selection(), shownNetwork(), state.wire, troubled));
+  }
+
+  componentWillUnmount() {
+    this.#map.destroy();
+  }
+
+  render(_, { hover }) {
+    const button = (label, sign, act) => html`<button aria-label=${label} title=${label} onClick=${act}>${sign}</button>`;
+    return html`<main class="map-pane">
+      <div class="stage">
+        <div id="map" ref=${this.#canvas} role="img" aria-label="Map of switches and links; the lists hold the same" />
+        ${!substrate().switches.size && html`<p class="empty">${whyEmpty()}</p>`}
+        ${hover && html`<div class="hover" role="tooltip" style=${this.#beside(hover)}>${hover.text}</div>`}
+        <${FaultNotice} />
+      </div>
+      <footer>
+        <${Legend} />
+        <div class="zoom">
+          ${button("Zoom out", "−", () => this.#map.zoomBy(1 / ZOOM_STEP))}
+          ${button("Zoom in", "+", () => this.#map.zoomBy(ZOOM_STEP))}
+          ${button("Show the whole map", "Fit", () => this.#map.showAll())}
+        </div>
+      </footer>
+    </main>`;
+  }
+
+  #beside({ x, y }) {
+    const { clientWidth: width, clientHeight: height } = this.#canvas.current;
+    const across = x < width / 2 ? { left: `${x + 12}px` } : { right: `${width - x + 12}px` };
+    return { ...across, top: `${Math.min(y + 12, height - 32)}px` };
+  }
+}
+
+function whyEmpty() {
+  if (isOperator()) return state.topology ? "No switch has connected yet." : "Loading…";
+  return state.networks ? "Your networks will be drawn here." : "Loading…";
+}
+
+function Legend() {
+  const key = (look, text) => html`<li><i class=${look} />${text}</li>`;
+  const reservation = html`<li class="title">Reserved</li>
+    ${BANDS.map(({ name, text }) => key(`line ${name}`, text))}`;
+  return html`<ul class="legend" aria-label="Legend">
+    ${isOperator()
+      ? [reservation, key("line down", "down"), key("line drained", "drained")]
+      : [key("line unrated", "link that you use"), key("line down", "no path"), key("dot ailing", "in a degraded network")]}
+    ${key("line path", "path")}${key("line backup", "backup")}${key("dot", "hosts")}${key("dot transit", "transit")}
+  </ul>`;
+}
