@@ -3,19 +3,20 @@
 import json
 import time
 from functools import cached_property, partial
-from importlib.util import find_spec
 
 from flask import Flask, Response, request
 
-from ryu_vne.api import metrics
-from ryu_vne.api.bodies import discard_body_after, read_body
+from ryu_vne.api import dashboard, metrics
+from ryu_vne.api.bodies import discard_body_after, parse_body, read_body
 from ryu_vne.api.call import Call
 from ryu_vne.api.gate import Gate
 from ryu_vne.api.limits import Limits
 from ryu_vne.api.openapi import openapi_document
+from ryu_vne.api.pacing import Pacer
 from ryu_vne.api.parameters import read_parameters
-from ryu_vne.api.problems import problem_response
+from ryu_vne.api.problems import Interrupted, problem_response
 from ryu_vne.api.routes import METRICS, OPENAPI, ROUTES, Access, Route
+from ryu_vne.service.errors import NotLeader, Unavailable
 from ryu_vne.service.office import Office
 
 
@@ -26,10 +27,7 @@ def create_app(office: Office, operator_token: str, limits: Limits = Limits()) -
     for route in ROUTES:
         rule = route.path.replace("{name}", "<name>")
         app.add_url_rule(rule, route.operation, partial(dispatcher.serve, route), methods=[route.method])
-    if getattr(find_spec("ryu_vne.api.dashboard"), "origin", None):
-        from ryu_vne.api.dashboard import blueprint
-
-        app.register_blueprint(blueprint)
+    app.register_blueprint(dashboard.blueprint)
     app.register_error_handler(Exception, problem_response)
     app.after_request(_finish)
     return app
@@ -40,6 +38,7 @@ class _Dispatcher:
         self._office = office
         self._gate = gate
         self._limits = limits
+        self._pacer = Pacer()
         self._metrics = metrics.Metrics(office)
 
     def serve(self, route: Route, name: str = "") -> Response:
@@ -61,14 +60,23 @@ class _Dispatcher:
         service = self._office.service()
         if route.handler is None:
             return _json_response(200, {"status": "ok"})
-        body = b""
+        body = None
         if route.body:
-            body = read_body(request, self._limits.body_bytes)
-            self._gate.charge_body(actor, len(body))
-            # A body may be long in coming: meanwhile the token may be revoked, or the lead lost.
-            actor, service = self._gate.identify(request), self._office.service()
-        status, document = route.handler(Call(self._office, service, self._limits, actor, name, parameters, body))
-        return _json_response(status, document)
+            content = read_body(request, self._limits.body_bytes)
+            self._gate.charge_body(actor, len(content))
+            with self._pacer.turn(actor, service.state.runtime):
+                # A body may be long in coming: meanwhile the token may be revoked, or the lead lost.
+                actor, service = self._gate.identify(request), self._office.service()
+                body = parse_body(content, route.body, self._limits, name)
+        call = Call(self._office, service, actor, name, parameters, body)
+        try:
+            return _json_response(*route.handler(call))
+        except Unavailable as failure:
+            try:
+                self._office.service()
+            except NotLeader as standby:
+                raise Interrupted(str(failure), standby.leader) from failure
+            raise
 
     @cached_property
     def _openapi(self) -> str:

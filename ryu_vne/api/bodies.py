@@ -3,18 +3,20 @@
 from contextlib import suppress
 from typing import IO, Annotated
 
-from flask import Request, Response
+import flask
 from pydantic import BeforeValidator, Field, WithJsonSchema
 from werkzeug.exceptions import ClientDisconnected
 
+from ryu_vne.api.limits import Limits
 from ryu_vne.api.problems import Problem
+from ryu_vne.formats import parse_request
 from ryu_vne.formats.amounts import read_whole
 from ryu_vne.formats.limits import AMOUNT, LINK_ID_LENGTH
 from ryu_vne.formats.messages import within
-from ryu_vne.formats.schema import Bandwidth, Checked, Cpu, Duration, Fields, Id, LinkId, check
+from ryu_vne.formats.schema import Bandwidth, Cpu, Duration, Fields, Id, LinkId, check
 from ryu_vne.formats.syntax import parse_json
 from ryu_vne.formats.text import decode
-from ryu_vne.model import InputError, InputTooLarge, units
+from ryu_vne.model import InputTooLarge, Request, units
 from ryu_vne.model.tenant import Quota
 
 ORIGIN = "request body"
@@ -24,7 +26,7 @@ _MAX_DISCARD_BYTES = 64 * 1024 * 1024
 _MAX_VALUES = 1000
 
 
-def read_body(request: Request, limit: int) -> bytes:
+def read_body(request: flask.Request, limit: int) -> bytes:
     too_large = InputTooLarge(f"the {ORIGIN} is over the limit of {limit} bytes")
     length = request.content_length
     if length is not None and length > limit:
@@ -40,7 +42,7 @@ def read_body(request: Request, limit: int) -> bytes:
     return bytes(content)
 
 
-def discard_body_after(response: Response, request: Request) -> None:
+def discard_body_after(response: flask.Response, request: flask.Request) -> None:
     """Read on once a refusal has gone out: most clients look at the answer only when they have sent everything."""
     stream = _stream(request)
 
@@ -52,7 +54,7 @@ def discard_body_after(response: Response, request: Request) -> None:
                     break
 
 
-def _stream(request: Request) -> IO[bytes]:
+def _stream(request: flask.Request) -> IO[bytes]:
     # eventlet decodes chunks without saying so, and Werkzeug would then take the body to be empty.
     is_chunked = request.headers.get("Transfer-Encoding", "").lower() == "chunked"
     return request.input_stream if is_chunked else request.stream
@@ -87,10 +89,12 @@ class TargetBody(Fields):
     target: Annotated[LinkId, WithJsonSchema({"type": "string", "minLength": 1, "maxLength": LINK_ID_LENGTH})]
 
 
-def parse_body(content: bytes, shape: type[Checked]) -> Checked:
-    """Read with the same rules as a request, so that units and errors are alike."""
+def parse_body(content: bytes, shape: type, limits: Limits, name: str) -> object:
+    """A request, which `name` names if it does not itself, or a small body read by the same rules."""
+    if shape is Request:
+        return parse_request(content, ORIGIN, max_nodes=limits.nodes, max_links=limits.links, default_name=name or None)
+    # Only a lease's body may be left out: an empty quota would lift every limit.
+    if shape is LeaseBody and not content:
+        return LeaseBody()
     with within(ORIGIN):
-        text = decode(content, lambda note: None)
-        if not text.strip():
-            raise InputError("it is empty")
-        return check(shape, parse_json(text, _MAX_VALUES))
+        return check(shape, parse_json(decode(content, lambda note: None), _MAX_VALUES))

@@ -3,11 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ryu_vne.api.bodies import ORIGIN
-from ryu_vne.api.limits import Limits
 from ryu_vne.api.parameters import TENANT, Parameter
-from ryu_vne.formats import parse_request
-from ryu_vne.model import Request
 from ryu_vne.model.tenant import OPERATOR
 from ryu_vne.service.errors import NotFound
 from ryu_vne.service.office import Office
@@ -16,15 +12,14 @@ from ryu_vne.service.service import Service
 
 @dataclass(frozen=True, slots=True)
 class Call:
-    """`actor` is a tenant's name or OPERATOR. `name` is the one in the path, on routes that have one."""
+    """`actor` is a tenant's name or OPERATOR. `name` is the one in the path, and `body` has the route's type."""
 
     office: Office
     service: Service
-    limits: Limits
     actor: str
     name: str
     parameters: dict[str, Any]
-    body: bytes
+    body: Any
 
     def __getitem__(self, parameter: Parameter) -> Any:
         return self.parameters[parameter.name]
@@ -42,7 +37,3 @@ class Call:
     def scope(self) -> str | None:
         """The tenant whose things are listed; None for everyone's."""
         return None if self.actor == OPERATOR and self[TENANT] is None else self.owner()
-
-    def request(self) -> Request:
-        nodes, links = self.limits.nodes, self.limits.links
-        return parse_request(self.body, ORIGIN, max_nodes=nodes, max_links=links, default_name=self.name or None)

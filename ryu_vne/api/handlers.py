@@ -1,6 +1,6 @@
 """What each route asks of the service. A handler returns the status and the document."""
 
-from ryu_vne.api.bodies import ORIGIN, LeaseBody, QuotaBody, TargetBody, TenantBody, parse_body
+from ryu_vne.api.bodies import ORIGIN, QuotaBody
 from ryu_vne.api.call import Call
 from ryu_vne.api.parameters import AFTER, ALGORITHM, DRY_RUN, FORCE, IDEMPOTENCY_KEY, LIMIT, RULES
 from ryu_vne.model import InputError
@@ -11,7 +11,7 @@ Reply = tuple[int, object]
 def submit_network(call: Call) -> Reply:
     network = call.service.admission.submit(
         call.owner(),
-        call.request(),
+        call.body,
         actor=call.actor,
         dry_run=call[DRY_RUN],
         algorithm=call[ALGORITHM],
@@ -21,7 +21,7 @@ def submit_network(call: Call) -> Reply:
 
 
 def apply_network(call: Call) -> Reply:
-    owner, request = call.owner(), call.request()
+    owner, request = call.owner(), call.body
     if request.name != call.name:
         raise InputError(f"{ORIGIN}: name: {request.name!r} is not the name in the URL")
     network, outcome = call.service.admission.apply(
@@ -39,8 +39,7 @@ def show_network(call: Call) -> Reply:
 
 
 def renew_network(call: Call) -> Reply:
-    duration = parse_body(call.body or b"{}", LeaseBody).duration
-    return 200, call.service.admission.renew(call.owner(), call.name, duration, actor=call.actor)
+    return 200, call.service.admission.renew(call.owner(), call.name, call.body.duration, actor=call.actor)
 
 
 def delete_network(call: Call) -> Reply:
@@ -77,12 +76,11 @@ def audit(call: Call) -> Reply:
 
 
 def drain(call: Call) -> Reply:
-    target = parse_body(call.body, TargetBody).target
-    return 200, call.service.maintenance.drain(target, actor=call.actor, dry_run=call[DRY_RUN])
+    return 200, call.service.maintenance.drain(call.body.target, actor=call.actor, dry_run=call[DRY_RUN])
 
 
 def undrain(call: Call) -> Reply:
-    call.service.maintenance.undrain(parse_body(call.body, TargetBody).target, actor=call.actor)
+    call.service.maintenance.undrain(call.body.target, actor=call.actor)
     return 204, None
 
 
@@ -91,8 +89,8 @@ def rebalance(call: Call) -> Reply:
 
 
 def create_tenant(call: Call) -> Reply:
-    body = parse_body(call.body, TenantBody)
-    return 201, call.service.tenants.create(body.name, (body.quota or QuotaBody()).to_quota(), actor=call.actor)
+    quota = call.body.quota or QuotaBody()
+    return 201, call.service.tenants.create(call.body.name, quota.to_quota(), actor=call.actor)
 
 
 def list_tenants(call: Call) -> Reply:
@@ -104,8 +102,7 @@ def show_tenant(call: Call) -> Reply:
 
 
 def set_quota(call: Call) -> Reply:
-    quota = parse_body(call.body, QuotaBody).to_quota()
-    return 200, call.service.tenants.set_quota(call.name, quota, actor=call.actor)
+    return 200, call.service.tenants.set_quota(call.name, call.body.to_quota(), actor=call.actor)
 
 
 def rotate_token(call: Call) -> Reply:

@@ -73,7 +73,7 @@ def _refusals(route: Route, limits: Limits) -> dict[int, str]:
         refusals[503] = "This controller is not the leader, or a switch or the store failed and nothing was changed."
     if route.access is not Access.ANYONE:
         refusals[401] = "The token is missing or unknown."
-        refusals[429] = f"The tenant is past {limits.rate:g} requests a second, or has too many searches waiting."
+        refusals[429] = f"The tenant is past {limits.rate:g} requests a second, or has too much work waiting."
     if route.access is Access.OPERATOR:
         refusals[403] = "Only the operator may do this."
     if route.body:

@@ -32,7 +32,10 @@ _STATUSES: dict[type[Exception], int] = {
 
 
 class ProblemDocument(TypedDict):
-    """`suggestion` is a smaller request that fits now. `leader` is there only on a controller that is not leading."""
+    """`suggestion` is a smaller request that fits now. `leader` is there only on a controller that is not leading.
+
+    `interrupted` says that it lost the lead during this call, which may have taken effect.
+    """
 
     type: str
     title: str
@@ -40,6 +43,11 @@ class ProblemDocument(TypedDict):
     detail: str
     suggestion: NotRequired[dict[str, Any]]
     leader: NotRequired[str | None]
+    interrupted: NotRequired[bool]
+
+
+class Interrupted(NotLeader):
+    """The lead was lost in the middle of a call, so a write may have reached the store unconfirmed."""
 
 
 class Problem(Exception):
@@ -59,6 +67,8 @@ def problem_response(error: Exception) -> Response:
         document["suggestion"] = dump_request(error.suggestion)
     if isinstance(error, NotLeader):
         document["leader"] = error.leader
+    if isinstance(error, Interrupted):
+        document["interrupted"] = True
     return Response(json.dumps(document), problem.status, problem.headers, mimetype=MEDIA_TYPE)
 
 

@@ -82,6 +82,7 @@ class Transport:
                     if "leader" not in error.problem:
                         raise
                     standby = error
+                    answer_lost = answer_lost or "interrupted" in error.problem
                     self._follow(error.problem["leader"])
             if time.monotonic() >= deadline or not (standby or answer_lost):
                 break

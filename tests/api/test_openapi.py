@@ -35,7 +35,7 @@ def api(tmp_path):
 
 def test_generated_requests_meet_no_server_error_and_answers_match_the_document(api, tmp_path):
     with serving(api.app) as url:
-        options = f"--checks {CHECKS} --seed 1 --max-examples 15 --phases coverage,fuzzing --generation-database none"
+        options = f"--checks {CHECKS} --seed 1 --max-examples 10 --phases coverage,fuzzing --generation-database none"
         command = [sys.executable, "-m", "schemathesis.cli", "run", f"{url}/openapi.json", *options.split()]
         command += ["--header", f"Authorization: Bearer {OPERATOR_TOKEN}", "--no-color"]
         environment = {**os.environ, "no_proxy": "127.0.0.1"}

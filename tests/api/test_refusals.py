@@ -6,9 +6,10 @@ from contextlib import closing
 import pytest
 
 from ryu_vne.api.limits import BYTES_PER_REQUEST, Limits, RateLimiter
+from ryu_vne.api.pacing import Pacer
 from ryu_vne.api.routes import ROUTES
 from tests.support.http import Api
-from tests.support.world import World, pair
+from tests.support.world import SteppedRuntime, World, pair
 
 
 @pytest.fixture(scope="module")
@@ -99,6 +100,20 @@ def test_a_tenant_past_its_rate_holds_up_nobody_else(tmp_path):
         assert {api.call("operator", "GET", "/v1/me").status_code for _ in range(10)} == {200}
         heavy = json.dumps(pair("a")) + " " * 3 * BYTES_PER_REQUEST
         assert [api.call("zenith", "POST", "/v1/networks?dry_run", heavy).status_code for _ in range(2)] == [200, 429]
+
+
+def test_long_parsing_makes_only_the_same_caller_rest():
+    pacer, runtime = Pacer(), SteppedRuntime()
+
+    def wait_before(actor, seconds_of_work):
+        asked = runtime.now()
+        with pacer.turn(actor, runtime):
+            waited = runtime.now() - asked
+            runtime.sleep(seconds_of_work)
+        return waited
+
+    turns = [("acme", 0.001), ("acme", 1), ("zenith", 0), ("acme", 0), ("acme", 0)]
+    assert [wait_before(*turn) for turn in turns] == [0, 0, 0, 3, 0]
 
 
 def test_a_rate_refills_up_to_the_burst():

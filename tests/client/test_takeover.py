@@ -125,6 +125,21 @@ def test_a_conflict_after_a_lost_answer_says_that_the_first_try_may_have_worked(
         client_of(first, second).create_tenant("acme")
 
 
+def test_a_failure_that_comes_with_losing_the_lead_is_tried_again_on_the_successor(controllers):
+    first, second, _ = controllers
+
+    def take_over():
+        first.office.close("this controller has lost its database")
+        second.lead()
+        first.world.switch("s3").max_flows = 100 * second.requests
+
+    first.lead()
+    first.world.switch("s3").max_flows = 0
+    first.world.fabric.after_write = take_over
+    assert client_of(first, second).submit(pair("blue"))["state"] == "active"
+    assert (first.requests, second.requests) == (1, 1)
+
+
 def test_a_switch_failure_is_reported_and_not_tried_again(controllers):
     leader, standby, _ = controllers
     leader.lead()
