@@ -9,6 +9,7 @@ import pytest
 from ryu_vne.lab import Lab, LabError
 from ryu_vne.lab.processes import last_lines
 from ryu_vne.lab.requirements import check_machine
+from tests.support.lab_commands import User
 
 
 def pytest_collection_modifyitems(items):
@@ -35,6 +36,12 @@ def start_lab():
 def start_shared_lab():
     """The same for a module's own fixtures: the Lab ends with the module."""
     yield from _labs()
+
+
+@pytest.fixture
+def user(tmp_path):
+    with User(tmp_path / "home") as user:
+        yield user
 
 
 def _labs():
