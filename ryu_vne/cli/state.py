@@ -29,4 +29,7 @@ def copy_state(
             copied = copying.copy_state(reader, writer, replace=replace)
     except StoreError as error:
         raise (InputError if isinstance(error, StoreUnusable) else Failure)(str(error)) from None
-    say(f"Copied {len(copied.networks)} networks, {len(copied.tenants)} tenants and the event log to {writer.label}.")
+    if copied.set_aside:
+        say(f"The corrupt file is kept as {copied.set_aside}.")
+    state = copied.state
+    say(f"Copied to {writer.label}: networks {len(state.networks)}, tenants {len(state.tenants)}, and the event log.")

@@ -6,6 +6,7 @@ from functools import partial
 from ryu_vne.controller.channel import Channel
 from ryu_vne.controller.discovery import Discovery
 from ryu_vne.controller.fleet import Fleet, Reign
+from ryu_vne.controller.framework import eventlet
 from ryu_vne.controller.green import logged
 from ryu_vne.model.event import CONTROLLER
 from ryu_vne.service.journal import Journal
@@ -19,6 +20,8 @@ from ryu_vne.store import Store, Stored, StoreError, StoreUnusable, Term
 LOG = logging.getLogger("ryu_vne")
 CONTEND_SECONDS = 0.2
 FLUSH_SECONDS = 0.5
+# A frozen database keeps its connections open and answers nothing.
+PATIENCE_SECONDS = 4
 NO_DATABASE = "the database cannot be reached; traffic flows on, and service resumes by itself"
 
 
@@ -45,13 +48,16 @@ class Leadership:
             if isinstance(error, StoreUnusable) or self._store.lease is None:
                 raise
             won = None
+            self._wait_for_database(error)
         self._runtime.spawn(partial(self._run, won))
 
     def stop(self) -> None:
         self._stopped = True
-        if self._journal:
-            self._journal.flush()
-            self._journal.close()
+        if journal := self._journal:
+            journal.flush()
+            journal.close()
+        else:
+            self._store.interrupt()
 
     def _run(self, won: tuple[Term, Stored] | None) -> None:
         while not self._stopped:
@@ -62,14 +68,26 @@ class Leadership:
             try:
                 won = None if self._stopped else self._contend()
             except StoreError as error:
-                self._office.close(NO_DATABASE)
-                self._say(logging.ERROR, str(error))
-                self._runtime.blocking(self._store.close)
+                self._wait_for_database(error)
+            except Exception as error:
+                # A controller that stopped contending would look like a standby, and never take over.
+                self._wait_for_database(StoreError(f"cannot open {self._store.label}: {error!r}"))
+
+    def _wait_for_database(self, error: StoreError) -> None:
+        self._office.close(NO_DATABASE)
+        if not self._stopped:
+            self._say(logging.ERROR, str(error))
+        self._runtime.blocking(self._store.close)
 
     def _contend(self) -> tuple[Term, Stored] | None:
-        term = self._runtime.blocking(partial(self._store.contend, self._url))
-        if term.ours:
+        watchdog = eventlet.spawn_after(PATIENCE_SECONDS, self._store.interrupt)
+        try:
+            term = self._runtime.blocking(self._store.rival)
+        finally:
+            watchdog.cancel()
+        if term is None:
             self._office.close("this controller is taking over; try again in a moment")
+            term = self._runtime.blocking(partial(self._store.contend, self._url))
             return term, self._runtime.blocking(self._store.load)
         where = f"the leader is {term.leader}" if term.leader else "no leader is known yet"
         self._office.close(f"this controller is a standby; {where}", term.leader)
@@ -99,7 +117,9 @@ class Leadership:
             self._fleet.follow(None)
             if not self._stopped:
                 LOG.warning("no longer leading: the lease on the database has lapsed")
-                journal.close()
+            # Also when stopping: this is what ends a last write to a database that hangs.
+            journal.close()
+            self._journal = None
 
     def _keep_flushing(self, journal: Journal) -> None:
         while journal.leads:

@@ -15,9 +15,8 @@ from ryu_vne.store.records import Batch, Stored
 
 
 class Term(NamedTuple):
-    """Who may write. `number` is None where only one controller can ever open the state."""
+    """One controller's time as leader. `number` is None if unknown, or where only one can ever open the state."""
 
-    ours: bool
     number: int | None = None
     leader: str | None = None
 
@@ -36,11 +35,19 @@ class Store(ABC):
         """Become the only writer, unless somebody else is."""
 
     @abstractmethod
-    def contend(self, url: str) -> Term:
-        """Lead if nobody does, migrating the format; `url` is where standbys will send clients."""
+    def rival(self) -> Term | None:
+        """The term of the controller that leads. If none does, this store takes the lock."""
 
-    def confirm(self, connection: Connection) -> None:  # noqa: B027
-        """Raise StoreError if another controller has taken over."""
+    @abstractmethod
+    def contend(self, url: str) -> Term:
+        """Start to lead, migrating the format, or raise StoreError. `url` is where standbys will send clients."""
+
+    def examine(self, connection: Connection) -> None:  # noqa: B027
+        """Raise StoreUnusable if the database is damaged, or is not ours to use."""
+
+    @abstractmethod
+    def confirm(self, connection: Connection) -> None:
+        """Raise StoreError unless this transaction may write."""
 
     def load(self) -> Stored:
         with self.transaction() as connection:
@@ -60,6 +67,9 @@ class Store(ABC):
 
     def close(self) -> None:
         """Give up the connection and the lock. A later call connects again."""
+        self.disconnect()
+
+    def disconnect(self) -> None:
         connection, self._connection = self._connection, None
         if connection is not None:
             connection.invalidate()

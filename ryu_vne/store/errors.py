@@ -7,3 +7,7 @@ class StoreError(Exception):
 
 class StoreUnusable(StoreError):
     """The state cannot be opened, and will not be until somebody acts."""
+
+
+class StoreCorrupt(StoreUnusable):
+    """The state is damaged."""

@@ -8,19 +8,44 @@ import os
 import socket
 import time
 from contextlib import suppress
+from typing import Any
 
-from sqlalchemy import Connection, NullPool, create_engine, delete, func, insert, inspect, make_url, select
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy import Connection, NullPool, create_engine, func, select, text
 
-from ryu_vne.store import schema
+from ryu_vne.store import records, schema
 from ryu_vne.store.base import Store, Term
 from ryu_vne.store.errors import StoreError, StoreUnusable
+from ryu_vne.store.postgres_url import connection_settings, describe
 
 LOCK_ID = int.from_bytes(b"ryu-vne", "big")
 SILENCE_SECONDS = 5
 OLDEST_SERVER = 14
-# Causes that waiting will not cure.
-_FATAL = ("authentication failed", "no password supplied", "does not exist", "no pg_hba.conf", "permission denied for")
+# Causes that waiting will not cure. A refused connection has no SQLSTATE, only its words.
+_FATAL = (
+    "authentication failed",
+    "no password supplied",
+    "does not exist",
+    "pg_hba.conf",
+    "permission denied for",
+    "no schema has been selected",
+    "invalid ",
+    "bad value for",
+)
+_LEADER_SETTINGS = {
+    "idle_session_timeout": f"{SILENCE_SECONDS}s",
+    "idle_in_transaction_session_timeout": f"{SILENCE_SECONDS}s",
+    # A session that waits for a table would not notice that its controller has gone.
+    "lock_timeout": f"{SILENCE_SECONDS - 2}s",
+}
+# The server's timeouts miss a session that stopped halfway through sending a statement or reading its answer.
+_END_STUCK_LEADER = text("""
+    SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+    WHERE datname = current_database() AND state = 'active' AND wait_event_type = 'Client'
+      AND state_change < clock_timestamp() - make_interval(secs => :seconds)
+      AND pid = ANY(ARRAY(
+        SELECT pid FROM pg_locks
+        WHERE locktype = 'advisory' AND granted AND (classid::bigint << 32 | objid::bigint) = :lock))
+""").bindparams(seconds=SILENCE_SECONDS, lock=LOCK_ID)
 
 
 class PostgresStore(Store):
@@ -28,42 +53,41 @@ class PostgresStore(Store):
     lease = SILENCE_SECONDS - 1
 
     def __init__(self, url: str) -> None:
-        try:
-            address = make_url(url)
-        except (ArgumentError, ValueError):
-            raise StoreUnusable("the state URL is not like postgresql://USER:PASSWORD@HOST:PORT/DATABASE") from None
-        try:
-            engine = create_engine(
-                address.set(drivername="postgresql+psycopg"), poolclass=NullPool, connect_args={"connect_timeout": 3}
-            )
-        except ImportError:
-            raise StoreUnusable("PostgreSQL needs ryu-vne's `postgres` extra: pip install '.[postgres]'") from None
-        shown = address.difference_update_query(["password", "sslpassword"])
-        super().__init__(engine, f"database {shown.render_as_string(hide_password=True)}")
+        settings = connection_settings(url)
+        engine = create_engine("postgresql+psycopg://", poolclass=NullPool, connect_args=settings)
+        super().__init__(engine, describe(settings))
         self._term: int | None = None
         self._socket: socket.socket | None = None
 
     def lock(self) -> bool:
         with self.transaction() as connection:
-            return bool(connection.scalar(select(func.pg_try_advisory_lock(LOCK_ID))))
+            if not connection.scalar(select(func.pg_try_advisory_lock(LOCK_ID))):
+                return False
+            settings = dict(_LEADER_SETTINGS)
+            # Every other value is at least as safe as this one.
+            if connection.scalar(select(func.current_setting("synchronous_commit"))) == "off":
+                settings["synchronous_commit"] = "on"
+            connection.execute(select(*(func.set_config(name, value, False) for name, value in settings.items())))
+        return True
+
+    def rival(self) -> Term | None:
+        if self.lock():
+            return None
+        with self.transaction() as connection:
+            connection.execute(_END_STUCK_LEADER)
+            return Term(*records.read_term(connection))
 
     def contend(self, url: str) -> Term:
-        ours = self.lock()
+        if not self.lock():
+            raise StoreError(f"another controller leads {self.label}")
         with self.transaction() as connection:
-            if not ours:
-                exists = inspect(connection).has_table(schema.leadership.name)
-                row = connection.execute(select(schema.leadership)).first() if exists else None
-                return Term(False, *row) if row else Term(False)
-            for timeout in ("idle_session_timeout", "idle_in_transaction_session_timeout"):
-                connection.execute(select(func.set_config(timeout, f"{SILENCE_SECONDS}s", False)))
             schema.migrate(connection, self.label)
-            last = connection.scalar(select(schema.leadership.c.term)) or 0
+            last, _ = records.read_term(connection)
             # Switches remember the highest term; the clock keeps it rising past a restored backup.
-            term = max(last + 1, int(time.time() * 1000))
-            connection.execute(delete(schema.leadership))
-            connection.execute(insert(schema.leadership), {"term": term, "url": url})
+            term = max((last or 0) + 1, int(time.time() * 1000))
+            records.write_term(connection, term, url)
         self._term = term
-        return Term(True, term, url)
+        return Term(term, url)
 
     def confirm(self, connection: Connection) -> None:
         if self._term is None or connection.scalar(select(schema.leadership.c.term)) != self._term:
@@ -84,10 +108,13 @@ class PostgresStore(Store):
 
     def _connect(self) -> Connection:
         connection = super()._connect()
-        if int((connection.dialect.server_version_info or (0,))[0]) < OLDEST_SERVER:
+        driver: Any = connection.connection.driver_connection
+        too_old = driver.info.server_version < OLDEST_SERVER * 10_000
+        if too_old or driver.info.parameter_status("server_encoding") not in ("UTF8", "SQL_ASCII"):
             connection.close()
-            raise StoreUnusable(f"{self.label}: PostgreSQL {OLDEST_SERVER} or later is needed")
-        self._socket = socket.socket(fileno=os.dup(connection.connection.fileno()))
+            needed = f"PostgreSQL {OLDEST_SERVER} or later" if too_old else "a database made with ENCODING 'UTF8'"
+            raise StoreUnusable(f"{self.label} will not do: ryu-vne needs {needed}")
+        self._socket = socket.socket(fileno=os.dup(driver.fileno()))
         return connection
 
     def _failure(self, cause: str) -> StoreError:

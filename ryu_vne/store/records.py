@@ -1,15 +1,16 @@
 """Reading and writing the state's rows, the same on every database."""
 
+import re
 from dataclasses import asdict, dataclass, field
 
 from pydantic import TypeAdapter, ValidationError
-from sqlalchemy import Connection, delete, func, insert, select
+from sqlalchemy import Connection, delete, func, insert, inspect, select
 
 from ryu_vne.model.event import TENANT_CREATED, Event
 from ryu_vne.model.network import Cable, Network, NetworkKey
 from ryu_vne.model.tenant import Tenant
 from ryu_vne.store import schema
-from ryu_vne.store.errors import StoreUnusable
+from ryu_vne.store.errors import StoreCorrupt
 
 MAX_EVENTS = 10_000
 
@@ -52,7 +53,7 @@ def load(connection: Connection, label: str) -> Stored:
             place = f"drain {target}"
             stored.drains.add(_DRAIN.validate_json(target))
     except ValidationError as error:
-        raise StoreUnusable(f"{label} is corrupt at {place}: {error.errors()[0]['msg']}; restore a backup") from None
+        raise StoreCorrupt(f"{label} is corrupt at {place}: {error.errors()[0]['msg']}; restore a backup") from None
     return stored
 
 
@@ -81,19 +82,39 @@ def read_events(connection: Connection, tenant: str | None, after: int | None, l
     columns = schema.events.c
     query = select(schema.events).limit(limit)
     if tenant is not None:
-        own = columns.tenant == tenant
+        own = columns.tenant == _storable(tenant)
         born = select(func.coalesce(func.max(columns.id), 0)).where(own, columns.kind == TENANT_CREATED)
         query = query.where(own, columns.id >= connection.scalar(born))
     if after is None:
         query = query.order_by(columns.id.desc())
     else:
-        query = query.where(columns.id > min(after, 2**62)).order_by(columns.id)
+        query = query.where(columns.id > max(0, min(after, 2**62))).order_by(columns.id)
     return sorted(((number, Event(*fields)) for number, *fields in connection.execute(query)), key=lambda row: row[0])
+
+
+def read_term(connection: Connection) -> tuple[int | None, str | None]:
+    """The latest term's number and its leader's URL."""
+    exists = inspect(connection).has_table(schema.leadership.name)
+    row = connection.execute(select(schema.leadership)).first() if exists else None
+    return (row.term, row.url) if row else (None, None)
+
+
+def write_term(connection: Connection, term: int, url: str) -> None:
+    connection.execute(delete(schema.leadership))
+    connection.execute(insert(schema.leadership), {"term": term, "url": url})
+
+
+def _storable(value: object) -> object:
+    """Events quote what callers sent, and a NUL or a lone surrogate would fail the whole write."""
+    return re.sub("[\0\ud800-\udfff]", "\ufffd", value) if isinstance(value, str) else value
 
 
 def _append(connection: Connection, events: list[Event]) -> None:
     # There is one writer, so it can number the rows, and a copy needs no sequence reset.
     last = connection.scalar(select(func.max(schema.events.c.id))) or 0
-    rows = [{"id": last + offset, **asdict(event)} for offset, event in enumerate(events, 1)]
+    rows = [
+        {"id": number, **{name: _storable(value) for name, value in asdict(event).items()}}
+        for number, event in enumerate(events, last + 1)
+    ]
     connection.execute(insert(schema.events), rows)
     connection.execute(delete(schema.events).where(schema.events.c.id <= last + len(events) - MAX_EVENTS))
