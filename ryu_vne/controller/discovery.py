@@ -84,7 +84,7 @@ class Discovery:
                 self._service.state.runtime.spawn(partial(self._investigate, cable))
 
     def _investigate(self, cable: Cable) -> None:
-        started, why = time.monotonic(), "probes no longer cross it"
+        started, answering = time.monotonic(), True
         try:
             for attempt in range(RETRIES):
                 if attempt == RETRIES // 2:
@@ -98,12 +98,13 @@ class Discovery:
                 for wait in [self._channel.session(port.dpid).ask([]) for port in cable]:
                     wait()
         except SwitchUnreachable:
-            why = "its switch does not answer"
+            answering = False
         finally:
             self._suspects.remove(cable)
         # A switch that has disconnected is given time to return first.
         if self._is_watched(cable) and not self._crossed_since(cable, started):
-            self._wiring.cable_lost(cable, why)
+            why = "probes no longer cross it" if answering else "its switch does not answer"
+            self._wiring.cable_lost(cable, why, presumed=not answering)
 
     def _is_watched(self, cable: Cable) -> bool:
         return cable[0].dpid in self._listening and cable[1].dpid in self._listening

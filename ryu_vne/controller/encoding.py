@@ -12,6 +12,18 @@ ALL_BITS = 2**64 - 1
 METER_FLAGS = ofp.OFPMF_KBPS | ofp.OFPMF_BURST | ofp.OFPMF_STATS
 
 
+class _MatchAsRead(parser.OFPMatch):
+    """Ryu reorders and renames vendors' fields, and a strict delete needs them exactly as the switch gave them."""
+
+    def __init__(self, raw: bytes) -> None:
+        super().__init__()
+        self._raw = raw
+
+    def serialize(self, buffer: bytearray, offset: int) -> int:
+        buffer[offset:] = self._raw
+        return len(self._raw)
+
+
 def message(datapath: Any, change: Change) -> Any:
     command, rule = change
     if isinstance(rule, Flow):
@@ -44,7 +56,7 @@ def _group_mod(datapath: Any, group: Group, command: str) -> Any:
 
 def _match(match: Match) -> Any:
     if match.foreign:
-        return parser.OFPMatch(**dict(parser.OFPMatch.parser(match.foreign, 0).items()))
+        return _MatchAsRead(match.foreign)
     fields = {}
     if match.in_port is not None:
         fields["in_port"] = match.in_port

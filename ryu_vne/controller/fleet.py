@@ -13,9 +13,11 @@ from ryu_vne.model.network import Port
 from ryu_vne.service.runtime import Runtime
 from ryu_vne.service.service import Service
 from ryu_vne.service.switches import SwitchUnreachable
+from ryu_vne.service.wiring import Wiring
 
 LOG = logging.getLogger("ryu_vne")
 RETRY_SECONDS = 2.0
+PULSE_SECONDS = 0.5
 
 
 @dataclass
@@ -56,8 +58,7 @@ class Fleet:
     def on_connect(self, datapath: Any) -> None:
         if former := self._sessions.get(datapath.id):
             LOG.warning("dpid %d connected again, from %s; dropping its old session", datapath.id, datapath.address[0])
-            self.on_disconnect(former.datapath)
-            self._runtime.spawn(former.datapath.close)
+            self._drop(former)
         session = self._sessions[datapath.id] = Session(datapath, self._timeout)
         if self._reign:
             self._runtime.spawn(partial(self._enlist, session, self._reign))
@@ -78,10 +79,26 @@ class Fleet:
             info = None if message.reason == ofp.OFPPR_DELETE else port_info(message.desc)
             self._reign.service.state.wiring.port_changed(port, info)
             self._reign.discovery.probe([port])
+            wiring = self._reign.service.state.wiring
+            for end in wiring.cable_at.get(port, ()):
+                if end.dpid in self._sessions and wiring.looks_dead(end.dpid):
+                    self._runtime.spawn(partial(self._check_pulse, self._sessions[end.dpid], wiring))
 
     def on_packet_in(self, message: Any) -> None:
         if self._reign and self.session_of(message.datapath):
             self._reign.discovery.on_frame(Port(message.datapath.id, message.match["in_port"]), message.data)
+
+    def _check_pulse(self, session: Session, wiring: Wiring) -> None:
+        """A switch that loses power leaves its connection open, and a reroute would wait on it."""
+        try:
+            session.ask([], PULSE_SECONDS)()
+        except SwitchUnreachable:
+            if wiring.looks_dead(session.dpid):
+                self._drop(session)
+
+    def _drop(self, session: Session) -> None:
+        self.on_disconnect(session.datapath)
+        self._runtime.spawn(session.datapath.close)
 
     def _stand_by(self, session: Session) -> None:
         # A stale generation is refused, and the next look at the database brings the new one.

@@ -51,10 +51,10 @@ class Session:
         """Send messages that need no answer."""
         self._outbox.put(data)
 
-    def ask(self, messages: Sequence[Any]) -> Callable[[], list[Answer]]:
+    def ask(self, messages: Sequence[Any], timeout: float | None = None) -> Callable[[], list[Answer]]:
         """Queue `messages` and a barrier. Calling the result waits for an answer to each message."""
         batch = [*messages, parser.OFPBarrierRequest(self.datapath)]
-        deadline = time.monotonic() + self._timeout + _SECONDS_A_MESSAGE * len(batch)
+        deadline = time.monotonic() + (timeout or self._timeout) + _SECONDS_A_MESSAGE * len(batch)
         exchange = _Exchange([self.datapath.set_xid(message) for message in batch], deadline)
         if self.is_open:
             self._forget_abandoned()

@@ -23,6 +23,8 @@ from ryu_vne.service.views import Views
 REPLANS = 5
 LONGEST_LEASE = 100 * 365 * 86400
 
+Outcome = Literal["created", "changed", "unchanged"]
+
 
 class Admission:
     def __init__(self, state: State, planner: Planner, views: Views) -> None:
@@ -46,21 +48,21 @@ class Admission:
         key = (tenant, request.name)
         with self._attempt(key, actor, quiet=dry_run):
             if (old := self._settled(key)) is None:
-                return self._realise(tenant, request, actor, dry_run, algorithm, idempotency_key)
+                return self._realise(tenant, request, actor, dry_run, algorithm, idempotency_key)[0]
             if idempotency_key is None or (idempotency_key, request) != (old.idempotency_key, old.request):
                 raise Conflict(f"there is already a network named {request.name}; apply changes it")
             return self._views.describe(old)
 
     def apply(
         self, tenant: str, request: Request, *, actor: str, dry_run: bool = False, algorithm: str | None = None
-    ) -> tuple[NetworkDocument, Literal["created", "changed", "unchanged"]]:
+    ) -> tuple[NetworkDocument, Outcome]:
         """Make a network match `request`, whether or not it exists."""
         key = (tenant, request.name)
         with self._attempt(key, actor, quiet=dry_run):
             old = self._settled(key)
             if old and old.request == request:
                 return self._views.describe(old), "unchanged"
-            return self._realise(tenant, request, actor, dry_run, algorithm, None), "changed" if old else "created"
+            return self._realise(tenant, request, actor, dry_run, algorithm, None)
 
     def renew(self, tenant: str, name: str, duration: float | None, *, actor: str) -> NetworkDocument:
         """End the lease `duration` from now, or the request's own duration from now."""
@@ -105,7 +107,7 @@ class Admission:
 
     def _realise(
         self, tenant: str, request: Request, actor: str, dry_run: bool, algorithm: str | None, retry_key: str | None
-    ) -> NetworkDocument:
+    ) -> tuple[NetworkDocument, Outcome]:
         state, key = self._state, (tenant, request.name)
         algorithm = checked_algorithm(algorithm or state.settings.algorithm)
         _check_installable(request)
@@ -124,11 +126,11 @@ class Admission:
         else:
             expires = None if request.duration is None else state.runtime.now() + request.duration
         new = replace(new, expires=expires, idempotency_key=retry_key)
-        if dry_run:
-            return self._views.describe(new, planned=True)
-        with state.turn(key):
-            transition(state, key, new, state.journal.event(actor, "changed" if old else "created", _size(new), key))
-        return self._views.describe(new)
+        outcome: Outcome = "changed" if old else "created"
+        if not dry_run:
+            with state.turn(key):
+                transition(state, key, new, state.journal.event(actor, outcome, _size(new), key))
+        return self._views.describe(new, planned=dry_run), outcome
 
     def _check_quota(self, key: NetworkKey, request: Request) -> None:
         if key[0] == OPERATOR:

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from ryu_vne.model.event import Event
 from ryu_vne.model.network import Network, NetworkKey
-from ryu_vne.service.errors import Unavailable
+from ryu_vne.service.errors import NotLeader, Unavailable
 from ryu_vne.service.runtime import Runtime
 from ryu_vne.store import Batch, Store, StoreError
 from ryu_vne.store.records import MAX_EVENTS
@@ -16,6 +16,7 @@ from ryu_vne.store.records import MAX_EVENTS
 T = TypeVar("T")
 LOG = logging.getLogger("ryu_vne")
 MAX_DETAIL = 1000
+DEPOSED = "this controller has lost its database, so the change may not have been stored; traffic flows on, try again"
 _TROUBLE = ("degraded", "failed", "drift", "link-down", "switch-down")
 
 
@@ -90,7 +91,7 @@ class Journal:
 
     def _call(self, call: Callable[[], T]) -> T:
         if not self.leads:
-            raise Unavailable("this controller has stopped leading; try again")
+            raise NotLeader(DEPOSED)
         started = self._runtime.monotonic()
         try:
             result = self._runtime.blocking(call)
@@ -98,7 +99,9 @@ class Journal:
             if self._failure != str(error):
                 self._failure = str(error)
                 LOG.error("%s", error)
-            self._closed = self._closed or self._store.lease is not None
+            if self._store.lease is not None:
+                self._closed = True
+                raise NotLeader(DEPOSED) from error
             # Tenants read this: say the cause, not where the state is kept.
             raise Unavailable(str(error).replace(self._store.label, "the controller's state store")) from error
         self._last_contact, self._failure = started, None

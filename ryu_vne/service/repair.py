@@ -109,5 +109,5 @@ class Repair:
 
 
 def _route(state: State, wire: Wire) -> str:
-    paths = (" ".join(named_path(state, hops, 0).nodes) for hops in (wire.path, wire.backup) if hops)
+    paths = (" ".join(named_path(state, hops, 0).links) for hops in (wire.path, wire.backup) if hops)
     return " with backup ".join(paths) or "no path"

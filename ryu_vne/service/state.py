@@ -39,7 +39,7 @@ class State:
         self.tenants = {tenant.name: tenant for tenant in stored.tenants}
         self.drains = stored.drains
         self.bookings = Bookings()
-        self.wiring = Wiring(runtime.monotonic, self._wiring_changed)
+        self.wiring = Wiring(runtime.monotonic, self._wiring_changed, settings.startup_grace)
         self.reconciler = Reconciler(switches, self.topology_changed)
         self.turn = Turns(runtime)
         # Switches that failed a change, and until when new networks keep off them if they can.

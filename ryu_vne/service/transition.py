@@ -3,7 +3,8 @@
 from ryu_vne.model.event import Event
 from ryu_vne.model.network import Network, NetworkKey
 from ryu_vne.service.bookings import Footprint
-from ryu_vne.service.errors import Unavailable
+from ryu_vne.service.errors import NotLeader, Unavailable
+from ryu_vne.service.journal import DEPOSED
 from ryu_vne.service.reconciler import SwitchFailed, Tables
 from ryu_vne.service.state import State
 from ryu_vne.store import Batch
@@ -48,6 +49,8 @@ def _make(state: State, rules: Tables) -> None:
     try:
         state.reconciler.install(rules)
     except SwitchFailed as failure:
+        if not state.journal.leads:
+            raise NotLeader(DEPOSED) from None
         state.troubled[failure.dpid] = state.runtime.monotonic() + AVOID_SECONDS
         raise Unavailable(f"switch {state.topology.name(failure.dpid)} {failure}; the change was rolled back") from None
 

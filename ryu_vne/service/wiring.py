@@ -28,12 +28,14 @@ class CableRecord:
     speed: int = 0
     failures: list[float] = field(default_factory=list)
     held_until: float = 0.0
+    # Down only because a switch cannot be asked: the cable itself may be fine.
+    presumed: bool = False
 
 
 class Wiring:
     """Discovery reports here. `changed` is told of each change, in a phrase where it is worth an event."""
 
-    def __init__(self, clock: Callable[[], float], changed: Callable[[Cable | None, str], None]) -> None:
+    def __init__(self, clock: Callable[[], float], changed: Callable[[Cable | None, str], None], grace: float) -> None:
         self.switches: dict[int, SwitchInfo] = {}
         self.cables: dict[Cable, CableRecord] = {}
         self.cable_at: dict[Port, Cable] = {}
@@ -42,6 +44,7 @@ class Wiring:
         self.lost_switches: set[int] = set()
         self.last_arrival = clock()
         self._absent_until: dict[int, float] = {}
+        self._grace = grace
         self._clock = clock
         self._changed = changed
 
@@ -55,6 +58,8 @@ class Wiring:
             self.cable_at.setdefault(port, cable)
 
     def switch_connected(self, dpid: int, info: SwitchInfo) -> None:
+        if not self.switches:
+            self._start_afresh()
         self.switches[dpid] = info
         self._absent_until.pop(dpid, None)
         self.lost_switches.discard(dpid)
@@ -116,17 +121,23 @@ class Wiring:
             self.last_arrival = now
             self._changed(cable, "is up" if was == "down" else "")
 
-    def cable_lost(self, cable: Cable, why: str) -> None:
+    def cable_lost(self, cable: Cable, why: str, *, presumed: bool = False) -> None:
         record = self.cables.get(cable)
-        if record is None or record.state == "down":
+        if record is None or (record.state == "down" and (presumed or not record.presumed)):
             return
-        record.state = "down"
-        record.failures.append(self._clock())
+        record.state, record.presumed = "down", presumed
+        if not presumed:
+            record.failures.append(self._clock())
         self._changed(cable, f"is down: {why}")
 
     def is_up(self, port: Port) -> bool:
         switch = self.switches.get(port.dpid)
         return switch is not None and port.number in switch.ports and switch.ports[port.number].up
+
+    def looks_dead(self, dpid: int) -> bool:
+        """Whether a switch has lost all its links, and has not itself reported them all."""
+        ends = {port: cable for port, cable in self.cable_at.items() if port.dpid == dpid}
+        return all(self.cables[cable].state == "down" for cable in ends.values()) and any(map(self.is_up, ends))
 
     def is_replaced(self, cable: Cable) -> bool:
         """Whether one of its ports now belongs to another cable."""
@@ -138,7 +149,7 @@ class Wiring:
             del self._absent_until[dpid]
             self.lost_switches.add(dpid)
             for cable in [cable for cable in self.cables if dpid in (cable[0].dpid, cable[1].dpid)]:
-                self.cable_lost(cable, "its switch is not connected")
+                self.cable_lost(cable, "its switch is not connected", presumed=True)
             self._changed(None, "")
         for cable, record in self.cables.items():
             if record.state == "damped" and record.held_until <= now:
@@ -151,3 +162,11 @@ class Wiring:
                 del self.waiting_ports[port]
             self.quiet_ports.update(settled)
             self._changed(None, "")
+
+    def _start_afresh(self) -> None:
+        """With every switch away, the fault was on our side: give them all time to come back."""
+        self._absent_until = dict.fromkeys([*self._absent_until, *self.lost_switches], self._clock() + self._grace)
+        self.lost_switches.clear()
+        for record in self.cables.values():
+            if record.state == "down" and record.presumed:
+                record.state = "unknown"

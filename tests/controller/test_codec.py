@@ -56,7 +56,8 @@ def test_a_match_that_we_never_write_can_still_be_deleted():
     fields = {"in_port": 1, "eth_type": 0x800, "ipv4_dst": ("10.0.0.0", "255.0.0.0")}
     stray = listed(parser.OFPFlowMod(DATAPATH, table_id=3, priority=9, match=parser.OFPMatch(**fields)))
     deletion = encoding.message(DATAPATH, Change("delete", stray))
-    assert (deletion.table_id, deletion.priority, dict(deletion.match.items())) == (3, 9, fields)
+    sent = parser.OFPMatch.parser(serialised(deletion), 48)
+    assert (deletion.table_id, deletion.priority, dict(sent.items())) == (3, 9, fields)
 
 
 def test_a_meter_that_counts_packets_is_not_ours():

@@ -268,3 +268,17 @@ def test_a_crash_during_a_move_loses_no_frame_whichever_switch_returns_first(wor
     world.advance(2)
     assert world.path("blue") == "s1 s5 s4 s3"
     world.check()
+
+
+def test_an_outage_of_the_whole_control_network_moves_nothing(world):
+    world.submit(pair("blue"))
+    world.fabric.writes.clear()
+    for _ in range(3):
+        for name in world.dpids:
+            world.disconnect(name)
+        world.advance(20)
+        for name in ("s1", "s3", "s4", "s5", "s2"):
+            world.connect(name)
+            world.advance(2)
+    assert world.fabric.writes == []
+    assert {link["state"] for link in world.service.views.links()} == {"up"}
