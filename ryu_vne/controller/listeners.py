@@ -1,7 +1,9 @@
 """Listening sockets, with or without TLS."""
 
+import errno
 import ipaddress
 import logging
+import re
 import socket
 import ssl
 from dataclasses import dataclass
@@ -24,30 +26,35 @@ class Tls:
     ca: Path | None = None
 
     def context(self) -> Any:
+        for path in filter(None, (self.certificate, self.key, self.ca)):
+            try:
+                path.open().close()
+            except OSError as error:
+                raise InputError(f"{path}: {error.strerror}") from None
         context = green_ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
         try:
             context.load_cert_chain(self.certificate, self.key, password=lambda: b"")
-        except OSError as error:
+        except OSError:
             files = " and ".join(str(path) for path in (self.certificate, self.key) if path)
-            raise InputError(f"{files}: not a PEM certificate with its unencrypted key ({error.strerror})") from None
+            raise InputError(f"{files}: not a PEM certificate with its own, unencrypted key") from None
         if self.ca:
             try:
                 context.load_verify_locations(self.ca)
-            except OSError as error:
-                raise InputError(f"{self.ca}: not a PEM certificate ({error.strerror})") from None
+            except OSError:
+                raise InputError(f"{self.ca}: not a PEM certificate") from None
             context.verify_mode = ssl.CERT_REQUIRED
         return context
 
 
 def listen(address: str, purpose: str) -> Any:
     """A green listening socket on HOST:PORT, or the inherited one that `fd:N` names."""
-    host, _, port = address.rpartition(":")
-    if not (host and port.isascii() and port.isdigit() and int(port) < 65536):
+    found = re.fullmatch(r"([^:/\[\]]+|\[[^/]+\]):([0-9]{1,5})", address)
+    if not found or int(found[2]) > 65535:
         raise InputError(f"the address for {purpose} must be HOST:PORT or fd:N, not {address}")
+    host, port = found.groups()
     try:
         if host == "fd":
-            plain = socket.socket(fileno=int(port))
-            plain.listen(BACKLOG)
+            plain = _inherited(int(port))
         else:
             family, *_, place = socket.getaddrinfo(host.strip("[]"), int(port), type=socket.SOCK_STREAM)[0]
             plain = socket.create_server(place, family=family, backlog=BACKLOG)
@@ -56,6 +63,17 @@ def listen(address: str, purpose: str) -> Any:
         cause = str(getattr(error, "strerror", error)).partition(" (while")[0]
         raise InputError(f"cannot listen on {address} for {purpose}: {cause}") from None
     return green_socket.socket(plain.family, plain.type, fileno=plain.detach())
+
+
+def _inherited(descriptor: int) -> socket.socket:
+    plain = socket.socket(fileno=descriptor)
+    is_tcp = plain.family in (socket.AF_INET, socket.AF_INET6) and plain.type == socket.SOCK_STREAM
+    # Listening on an unbound socket would pick a port on every address.
+    if not (is_tcp and plain.getsockname()[1]):
+        plain.detach()
+        raise OSError(errno.EINVAL, "it is not a bound TCP socket")
+    plain.listen(BACKLOG)
+    return plain
 
 
 def address_of(listener: Any, *, for_peers: bool = False) -> str:

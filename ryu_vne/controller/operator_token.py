@@ -19,7 +19,8 @@ def operator_token(path: Path) -> str:
     try:
         if not path.exists():
             _create(path)
-        path.chmod(0o600)
+        if path.stat().st_mode & 0o077:
+            path.chmod(0o600)
         token = path.read_text().strip()
     except (OSError, UnicodeError) as error:
         raise InputError(f"cannot keep the operator token in {path} ({error}); set RYU_VNE_OPERATOR_TOKEN") from None
@@ -33,6 +34,7 @@ def _create(path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
     with tempfile.NamedTemporaryFile("w", dir=path.parent) as draft:
         print(f"vne_{secrets.token_urlsafe(32)}", file=draft, flush=True)
+        os.fsync(draft.fileno())
         # Linked into place whole, so that controllers starting together agree on one token.
         with suppress(FileExistsError):
             os.link(draft.name, path)

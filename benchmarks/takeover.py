@@ -1,0 +1,78 @@
+"""How long after the leader is killed or frozen a submit is served again. Needs root and PostgreSQL.
+
+    python -m benchmarks.takeover [--networks 1 1000] [--runs 5]
+
+The clock runs from the signal until a client that lists both controllers has a new network, confirmed by the switches
+and stored. A stream of packets runs throughout. Exits with 1 if a target is missed or anything is lost.
+"""
+
+import argparse
+import random
+import statistics
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+from ryu_vne.lab import Lab
+from tests.support.labs import fat_tree, freeze, pair, thaw
+from tests.support.postgres import Postgres
+from tests.support.standbys import settled
+from tests.support.stream import Stream
+
+TARGET_SECONDS = {"kill": 3, "freeze": 10}
+# A standby has normally been up for long; one that has just started is still loading its search workers.
+REST_SECONDS = 1.0
+
+
+def fill(lab: Lab, hosts: list[str], size: int) -> None:
+    requests = [pair(f"n{n}", *random.Random(n).sample(hosts, 2), 1) for n in range(len(lab.client.networks()), size)]
+    with ThreadPoolExecutor(4) as clients:
+        list(clients.map(lab.client.submit, requests))
+
+
+def take_over(lab: Lab, hosts: list[str], fault: str) -> float:
+    leader, _ = settled(lab)
+    client = lab.client
+    before = {network["name"] for network in client.networks()}
+    time.sleep(REST_SECONDS)
+    started = time.monotonic()
+    if fault == "kill":
+        leader.kill()
+    else:
+        freeze(leader)
+    client.submit(pair("first-after", hosts[0], hosts[-1], 1))
+    seconds = time.monotonic() - started
+    client.delete("first-after")
+    if {network["name"] for network in client.networks()} != before:
+        sys.exit("the new leader has other networks than the old one had")
+    if fault == "kill":
+        leader.start()
+    else:
+        thaw(leader)
+    return seconds
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--networks", type=int, nargs="+", default=[1, 1000], help="in place, with the measured one")
+    parser.add_argument("--runs", type=int, default=5)
+    options = parser.parse_args()
+    topology = fat_tree(4)
+    hosts = [node["id"] for node in topology["nodes"] if node["cpu"]]
+    met = True
+    with Postgres(fsync=True) as server, Lab(topology, controllers=2, state=server.database()) as lab:
+        ends = lab.submit(pair("measured", hosts[0], hosts[-1], 1))
+        print("networks  fault   median s  worst s  target s  packets lost")
+        for size in sorted(options.networks):
+            fill(lab, hosts, size)
+            for fault, target in TARGET_SECONDS.items():
+                with Stream(ends["a"], ends["b"], interval=0.005) as stream:
+                    times = [take_over(lab, hosts, fault) for _ in range(options.runs)]
+                met &= max(times) <= target and not stream.lost
+                figures = f"{statistics.median(times):8.2f}  {max(times):7.2f}  {target:8}"
+                print(f"{size:8}  {fault:6}  {figures}  {stream.lost} of {stream.sent}", flush=True)
+    sys.exit(not met)
+
+
+if __name__ == "__main__":
+    main()
