@@ -30,7 +30,10 @@ export function editDraft(changes) {
 export async function loadFile(file) {
   const refuse = (detail) => editDraft({ error: { status: 422, message: `${file.name} ${detail}`, problem: {} } });
   if (file.size > LARGEST_FILE) return refuse("is far too large to be a request");
-  const bytes = await file.arrayBuffer().then((buffer) => new Uint8Array(buffer), () => null);
+  const bytes = await file.arrayBuffer().then(
+    (buffer) => new Uint8Array(buffer),
+    () => null,
+  );
   if (!bytes) return refuse("could not be read");
   // The bytes are what is sent: the controller knows more encodings than this page.
   editDraft({ text: decode(bytes), file: { name: file.name, bytes }, original: null });
@@ -59,7 +62,10 @@ export async function previewDraft() {
   // One key for all tries at confirming this preview, so that a lost answer never books twice.
   editDraft({ busy: "preview", key: crypto.getRandomValues(new Uint32Array(4)).join("-") });
   const asked = state.draft;
-  const outcome = await send(asked, true).then((preview) => ({ preview }), (error) => ({ error }));
+  const outcome = await send(asked, true).then(
+    (preview) => ({ preview }),
+    (error) => ({ error }),
+  );
   if (state.draft === asked) editDraft(outcome);
 }
 

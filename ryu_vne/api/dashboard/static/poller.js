@@ -30,14 +30,18 @@ export class Poller {
 
   #schedule(delay) {
     clearTimeout(this.#timer);
-    if (!this.#stopped) this.#timer = setTimeout(() => this.#run(), Math.max(delay, this.#restedAt - performance.now()));
+    if (!this.#stopped)
+      this.#timer = setTimeout(() => this.#run(), Math.max(delay, this.#restedAt - performance.now()));
   }
 
   async #run() {
     if (document.hidden) return this.#schedule(this.interval);
     [this.#running, this.#wanted] = [true, false];
     const started = performance.now();
-    const error = await this.task().then(() => null, (failure) => failure);
+    const error = await this.task().then(
+      () => null,
+      (failure) => failure,
+    );
     const ended = performance.now();
     this.#running = false;
     this.#restedAt = ended + (error ? RETRY_MS : Math.min(this.longestRest, this.rest * (ended - started)));

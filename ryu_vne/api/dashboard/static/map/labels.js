@@ -46,4 +46,5 @@ const within = ({ x, y, across, down }, width, height) =>
   x >= across - 0.5 && x <= width - across + 0.5 && y >= down && y <= height - down;
 
 const overlap = (one, other) =>
-  Math.abs(one.x - other.x) < one.across + other.across - 0.5 && Math.abs(one.y - other.y) < one.down + other.down - 0.5;
+  Math.abs(one.x - other.x) < one.across + other.across - 0.5 &&
+  Math.abs(one.y - other.y) < one.down + other.down - 0.5;

@@ -17,7 +17,7 @@ export function layOut(switches, links, width, height) {
   const given = projected(ordered);
   let places;
   if (given.size >= Math.max(2, ordered.length / 2)) {
-    places = fit(apart(fit(besideNeighbours(given, neighbours), room, 1.25), gap), room, 1);
+    places = fit(apart(fit(besideNeighbours(given, neighbours), room, 1.5), gap), room, 1);
   } else {
     const tiers = tiered(ordered, neighbours);
     places = tiers ? fit(tiers, room, Infinity) : fit(apart(fit(byDistance(neighbours), room, 1.6), gap), room, 1);

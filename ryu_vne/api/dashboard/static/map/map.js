@@ -1,6 +1,7 @@
 // The Cytoscape.js canvas. Each `show` changes only what differs, so polling leaves zoom and pan alone.
 
 import cytoscape from "../vendor/cytoscape.js";
+import { bends } from "./bends.js";
 import { placeLabels } from "./labels.js";
 import { layOut } from "./layout.js";
 import { elementId } from "./scene.js";
@@ -17,6 +18,7 @@ export class SubstrateMap {
   #substrate = { switches: new Map(), links: new Map() };
   #drawn = new Map();
   #shape = "";
+  #hosting = new Set();
   #spacing = Infinity;
   #settling = null;
   #resizes = new ResizeObserver(() => this.#resized());
@@ -54,7 +56,9 @@ export class SubstrateMap {
     if (!changed.length && wanted.size === this.#drawn.size && substrate === this.#substrate) return;
     [this.#substrate, this.#drawn] = [substrate, wanted];
     cy.batch(() => {
-      cy.elements().filter((element) => !wanted.has(element.id())).remove();
+      cy.elements()
+        .filter((element) => !wanted.has(element.id()))
+        .remove();
       for (const { data, classes } of changed) {
         const old = cy.getElementById(data.id);
         // An edge's ends cannot be changed through its data.
@@ -87,24 +91,31 @@ export class SubstrateMap {
     this.#arrange();
   }
 
-  /** Lay the map out again if the wiring or the window has changed, and say whether it had. A failure changes neither. */
+  /** Lay the map out again if the wiring or the window has changed, and say so. A failure changes neither. */
   #arrange() {
     const cy = this.#cy;
     const [switches, links] = [[...this.#substrate.switches.values()], [...this.#substrate.links.values()]];
     const sites = switches.map(({ id, x, y, lat, lon }) => [id, x, y, lat, lon]).sort();
     const wiring = links.map(({ source, target }) => [source, target]).sort();
     const shape = JSON.stringify([cy.width(), cy.height(), sites, wiring]);
-    if (shape === this.#shape) return false;
+    // Access ports are found after links, and decide which switches make the bottom tier.
+    const newHost = switches.some(({ id, hosts, state }) => hosts && state !== "down" && !this.#hosting.has(id));
+    if (shape === this.#shape && !newHost) return false;
     this.#shape = shape;
+    this.#hosting = new Set(switches.filter((node) => node.hosts).map((node) => node.id));
     const places = layOut(switches, links, cy.width(), cy.height());
-    cy.batch(() => places.forEach((place, id) => cy.getElementById(elementId("switch", id)).position(place)));
+    const bent = bends(links, places);
+    cy.batch(() => {
+      for (const [id, place] of places) cy.getElementById(elementId("switch", id)).position(place);
+      for (const { id } of links) cy.getElementById(elementId("link", id)).data("bend", bent.get(id) ?? 0);
+    });
     this.#spacing = typicalSpacing([...places.values()]);
     this.#restyle();
     return true;
   }
 
   get #nodeSize() {
-    return clamp(0.45 * this.#spacing * this.#cy.zoom(), 5, 20);
+    return clamp(0.45 * this.#spacing * this.#cy.zoom(), 5, 17);
   }
 
   #restyle() {

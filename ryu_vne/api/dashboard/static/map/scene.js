@@ -1,7 +1,8 @@
 // What the map should show, as Cytoscape.js elements. The style sheet gives their classes a look.
 
 import { percent, rate } from "../format.js";
-import { hasFailed, routes, share } from "../substrate.js";
+import { networkKey } from "../state.js";
+import { hasFailed, isStranded, routes, share } from "../substrate.js";
 
 const LONGEST_LABEL = 28;
 
@@ -31,16 +32,21 @@ export function scene({ switches, links }, chosen, network, wire, troubled) {
     const down = state === "down";
     const name = guests.has(id) ? `${short(guests.get(id).join(", "))} @ ${short(id)}` : short(id);
     const text = down ? `✕ ${name}` : ailing.has(id) ? `! ${name}` : name;
-    return element("switch", id, { text, hint: state && state !== "up" ? `${id}: ${state}` : id }, {
-      transit: !hosts,
-      drained: state === "drained",
-      guest: guests.has(id),
-      lit,
-      faded: network && !lit && !down,
-      ailing: ailing.has(id),
-      down,
-      chosen: chosen.kind === "switch" && chosen.id === id,
-    });
+    return element(
+      "switch",
+      id,
+      { text, hint: state && state !== "up" ? `${id}: ${state}` : id },
+      {
+        transit: !hosts,
+        drained: state === "drained",
+        guest: guests.has(id),
+        lit,
+        faded: network && !lit && !down,
+        ailing: ailing.has(id),
+        down,
+        chosen: chosen.kind === "switch" && chosen.id === id,
+      },
+    );
   });
 
   const edges = [...links.values()].map((link) => {
@@ -48,15 +54,21 @@ export function scene({ switches, links }, chosen, network, wire, troubled) {
     const [part, down] = [share(link), hasFailed(link)];
     const lit = working.links.has(id) || spare.links.has(id);
     const nearChosen = chosen.kind === "switch" && (source === chosen.id || target === chosen.id);
-    return element("link", id, { ...ends(source, target), hint: linkHint(link) }, {
-      [part === null ? "unrated" : band(part)]: true,
-      [state]: state === "drained" || state === "unknown",
-      path: working.links.has(id),
-      backup: spare.links.has(id) && !working.links.has(id),
-      faded: (network ? !lit : chosen.kind === "switch" && switches.has(chosen.id) && !nearChosen) && !down,
-      down,
-      chosen: chosen.kind === "link" && chosen.id === id,
-    });
+    return element(
+      "link",
+      id,
+      { ...ends(source, target), hint: linkHint(link) },
+      {
+        [part === null ? "unrated" : band(part)]: true,
+        [state]: state === "drained" || state === "unknown",
+        path: working.links.has(id),
+        backup: spare.links.has(id) && !working.links.has(id),
+        faded: (network ? !lit : chosen.kind === "switch" && switches.has(chosen.id) && !nearChosen) && !down,
+        down,
+        stranded: down && isStranded(link, switches),
+        chosen: chosen.kind === "link" && chosen.id === id,
+      },
+    );
   });
 
   return [...nodes, ...edges, ...suspended(network ? [network] : troubled, switches)];
@@ -68,7 +80,7 @@ function suspended(networks, switches) {
     links.flatMap(({ source, target, paths }, index) => {
       if (paths.length || !switches.has(nodes[source]) || !switches.has(nodes[target])) return [];
       const data = { ...ends(nodes[source], nodes[target]), hint: `${name}: ${source} – ${target} has no path` };
-      const edge = element("network", `${tenant}/${name}`, data, { down: true, suspended: true });
+      const edge = element("network", networkKey(tenant, name), data, { down: true, suspended: true });
       return [{ ...edge, data: { ...edge.data, id: `${edge.data.id}/${index}` } }];
     }),
   );
@@ -90,7 +102,8 @@ function crossed(wires, backup) {
 
 function guestsBySwitch(network) {
   const guests = new Map();
-  for (const [node, host] of Object.entries(network?.nodes ?? {})) guests.set(host, [...(guests.get(host) ?? []), node]);
+  for (const [node, host] of Object.entries(network?.nodes ?? {}))
+    guests.set(host, [...(guests.get(host) ?? []), node]);
   return guests;
 }
 

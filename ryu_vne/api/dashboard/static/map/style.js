@@ -51,6 +51,7 @@ export function styleSheet(container, pixel, nodeSize, lineWeight) {
     "node.down": { ...tag("down"), shape: "rectangle", "background-color": colour("down"), "border-width": 0 },
     "node.chosen": { ...halo, "underlay-shape": "ellipse", "font-weight": "bold" },
     edge: { "curve-style": "bezier", "control-point-step-size": 22 * pixel, "overlay-opacity": 0 },
+    "edge[?bend]": { "curve-style": "unbundled-bezier", "control-point-distances": "data(bend)" },
     ...Object.fromEntries(BANDS.map(({ name }, rank) => [`edge.${name}`, line(name, WIDTHS[name] * lineWeight, rank)])),
     "edge.unrated": line("unrated", 2.2 * lineWeight, 0),
     "edge.drained, edge.unknown": dashes(2, 4),
@@ -59,6 +60,7 @@ export function styleSheet(container, pixel, nodeSize, lineWeight) {
     "edge.backup": { ...line("accent", 2.5, 6), ...dashes(9, 5) },
     "edge.path": line("accent", 4.5, 7),
     "edge.down": { ...line("down", 2.5, 8), ...dashes(5, 4), ...font, ...tag("down"), "z-index": 8, label: "✕" },
+    "edge.stranded": { ...line("down", 1.5, 5), label: "" },
     "edge.suspended": { label: "✕ no path" },
     "edge.chosen": { ...halo, "z-index": 9 },
   };

@@ -2,7 +2,7 @@
 
 import { moment, naturally } from "../format.js";
 import { isOperator, memoized, networkKey, state } from "../state.js";
-import { hasFailed, substrate } from "../substrate.js";
+import { hasFailed, isStranded, substrate } from "../substrate.js";
 import { Badge, html, NetworkRef, Ref } from "./parts.js";
 
 const MOST_SHOWN = 100;
@@ -18,13 +18,13 @@ export const degraded = () => degradedAmong(state.networks);
 export function Attention() {
   const { switches, links } = substrate();
   const having = (items, kind, test) =>
-    [...items.values()].filter(test).map(({ id, state: word }) => [word, html`${kind} <${Ref} kind=${kind} id=${id} />`]);
-  // A lost switch takes its links with it: one line says so.
-  const failedByItself = (link) => hasFailed(link) && ![link.source, link.target].some((id) => hasFailed(switches.get(id)));
+    [...items.values()]
+      .filter(test)
+      .map(({ id, state: word }) => [word, html`${kind} <${Ref} kind=${kind} id=${id} />`]);
   const isDrained = (item) => item.state === "drained";
   const items = [
     ...having(switches, "switch", hasFailed),
-    ...having(links, "link", failedByItself),
+    ...having(links, "link", (link) => hasFailed(link) && !isStranded(link, switches)),
     ...degraded().map(({ tenant, name, reason }) => [
       "degraded",
       html`<${NetworkRef} tenant=${tenant} name=${name} />: ${reason}`,

@@ -3,7 +3,7 @@
 import { amount, measure, naturally, percent, rate, sum } from "../format.js";
 import { isOperator, memoized, state } from "../state.js";
 import { share, substrate } from "../substrate.js";
-import { Badge, Bar, Detail, Facts, html, NetworkRef, Notice, Ref, Table } from "./parts.js";
+import { Badge, Bar, Detail, Facts, html, NetworkRef, Notice, OddState, Ref, Table } from "./parts.js";
 
 const EXPLAINED = {
   damped: "It has been flapping, and stays out of use until it holds steady.",
@@ -25,7 +25,8 @@ const guestsBySwitch = memoized((networks) => {
 /** The virtual nodes on a switch. */
 export const guests = (id) => guestsBySwitch(state.networks).get(id) ?? [];
 
-const Gone = ({ kind, id }) => html`<${Detail} kind=${kind} title=${id}><p class="empty">It is no longer on the map.</p><//>`;
+const Gone = ({ kind, id }) =>
+  html`<${Detail} kind=${kind} title=${id}><p class="empty">It is no longer on the map.</p><//>`;
 
 function Gauge({ reserved, capacity, show }) {
   const part = share({ reserved, capacity });
@@ -54,9 +55,11 @@ export function LinkDetail({ id }) {
         <small>${source} – ${target}</small>
       </td>
       <td class="number">${amount(bandwidth)}</td>
-      ${isOperator() &&
-      html`<td class="number">${measure(measured)}</td>
-        <td class="number ${dropped ? "bad" : ""}">${measure(dropped)}</td>`}
+      ${
+        isOperator() &&
+        html`<td class="number">${measure(measured)}</td>
+        <td class="number ${dropped ? "bad" : ""}">${measure(dropped)}</td>`
+      }
     </tr>`;
   return html`<${Detail} kind="Link" title=${id} state=${link.state}>
     <${Explanation} word=${link.state} />
@@ -93,16 +96,24 @@ export function SwitchDetail({ id }) {
     </tr>`;
   const linkRow = (link) =>
     html`<tr key=${link.id}>
-      <td><${Ref} kind="link" id=${link.id} /> ${link.state && link.state !== "up" && html`<${Badge} word=${link.state} />`}</td>
+      <td><${Ref} kind="link" id=${link.id} /><${OddState} word=${link.state} /></td>
       <td class="number">${share(link) === null ? rate(link.reserved ?? 0) : percent(share(link))}</td>
     </tr>`;
   return html`<${Detail} kind="Switch" title=${id} state=${node.state}>
     <${Explanation} word=${node.state} />
-    ${node.hosts &&
-    html`<${Gauge} reserved=${sum(guests(id).map((guest) => guest.cpu))} capacity=${node.cpu} show=${cpus} />`}
+    ${
+      node.hosts &&
+      html`<${Gauge} reserved=${sum(guests(id).map((guest) => guest.cpu))} capacity=${node.cpu} show=${cpus} />`
+    }
     ${isOperator() && html`<${Facts} rows=${switchFacts(node)} />`}
     <h3>Virtual nodes</h3>
-    <${Table} label="Virtual nodes" columns=${["Network", "Node", ">CPU"]} items=${guests(id)} row=${guestRow} empty="None." />
+    <${Table}
+      label="Virtual nodes"
+      columns=${["Network", "Node", ">CPU"]}
+      items=${guests(id)}
+      row=${guestRow}
+      empty="None."
+    />
     <h3>Links</h3>
     <${Table}
       label="Its links"
@@ -115,7 +126,8 @@ export function SwitchDetail({ id }) {
 }
 
 function switchFacts({ dpid, access_ports: ports, up, meters, x, y, lat, lon }) {
-  const position = lat !== undefined ? `${amount(lat)}°, ${amount(lon)}°` : x !== undefined && `${amount(x)}, ${amount(y)}`;
+  const position =
+    lat !== undefined ? `${amount(lat)}°, ${amount(lon)}°` : x !== undefined && `${amount(x)}, ${amount(y)}`;
   return [
     ["Datapath id", dpid],
     ["Access ports", up && (ports.join(", ") || "none: it carries transit only")],

@@ -4,7 +4,7 @@ import { amount, naturally, percent, rate, sum } from "../format.js";
 import { isOperator, memoized, networkKey, select, state, update } from "../state.js";
 import { hasFailed, share, substrate } from "../substrate.js";
 import { guests } from "./equipment.js";
-import { Badge, Bar, html, Ref, Table } from "./parts.js";
+import { Bar, html, OddState, Ref, Table } from "./parts.js";
 
 const TABS = { networks: Networks, links: Links, switches: Switches };
 
@@ -16,7 +16,7 @@ export function Lists({ covered }) {
   const filter = (event) => update({ filter: event.target.value });
   return html`<section class="lists ${covered ? "covered" : ""}">
     <div role="tablist">${Object.keys(TABS).map(tab)}</div>
-    <input type="search" aria-label="Filter" placeholder="Filter by name or state" value=${state.filter} onInput=${filter} />
+    <input type="search" aria-label="Filter" placeholder="Filter" value=${state.filter} onInput=${filter} />
     <div class="body" key=${state.tab}><${TABS[state.tab]} /></div>
   </section>`;
 }
@@ -30,8 +30,7 @@ function Listing({ items, words, none, ...table }) {
 function Row({ kind, id, name, word, children }) {
   return html`<tr class="opens" onClick=${() => select(kind, id)}>
     <td>
-      <${Ref} kind=${kind} id=${id}>${name ?? id}<//>
-      ${word && word !== "up" && word !== "active" && html` <${Badge} word=${word} />`}
+      <${Ref} kind=${kind} id=${id}>${name ?? id}<//><${OddState} word=${word} />
     </td>
     ${children}
   </tr>`;
@@ -71,7 +70,10 @@ const ranked = (items, weight) =>
     (one, other) => hasFailed(other) - hasFailed(one) || weight(other) - weight(one) || naturally(one.id, other.id),
   );
 
-const Share = ({ part }) => html`<td class="number">${part !== null && html`<${Bar} part=${part} /><span class="percent">${percent(part)}</span>`}</td>`;
+function Share({ part }) {
+  if (part === null) return html`<td />`;
+  return html`<td class="number"><${Bar} part=${part} /><span class="percent">${percent(part)}</span></td>`;
+}
 
 function Links() {
   const row = (link) =>
@@ -91,9 +93,10 @@ function Links() {
 
 function Switches() {
   const held = ({ id }) => sum(guests(id).map((guest) => guest.cpu));
+  const part = (node) => (node.hosts ? share({ reserved: held(node), capacity: node.cpu }) : null);
   const row = (node) =>
     html`<${Row} key=${node.id} kind="switch" id=${node.id} word=${node.state}>
-      ${isOperator() && html`<${Share} part=${node.hosts ? share({ reserved: held(node), capacity: node.cpu }) : null} />`}
+      ${isOperator() && html`<${Share} part=${part(node)} />`}
       <td class="number">${node.hosts ? amount(node.cpu ?? held(node)) : "transit"}</td>
     <//>`;
   return html`<${Listing}

@@ -34,10 +34,11 @@ export class MapPane extends Component {
   }
 
   render(_, { hover }) {
-    const button = (label, sign, act) => html`<button aria-label=${label} title=${label} onClick=${act}>${sign}</button>`;
+    const button = (label, sign, act) =>
+      html`<button aria-label=${label} title=${label} onClick=${act}>${sign}</button>`;
     return html`<main class="map-pane">
       <div class="stage">
-        <div id="map" ref=${this.#canvas} role="img" aria-label="Map of switches and links; the lists hold the same" />
+        <div id="map" ref=${this.#canvas} role="img" aria-label="Map of the switches and links in the lists" />
         ${!substrate().switches.size && html`<p class="empty">${whyEmpty()}</p>`}
         ${hover && html`<div class="hover" role="tooltip" style=${this.#beside(hover)}>${hover.text}</div>`}
         <${FaultNotice} />
@@ -70,9 +71,15 @@ function Legend() {
   const reservation = html`<li class="title">Reserved</li>
     ${BANDS.map(({ name, text }) => key(`line ${name}`, text))}`;
   return html`<ul class="legend" aria-label="Legend">
-    ${isOperator()
-      ? [reservation, key("line down", "down"), key("line drained", "drained")]
-      : [key("line unrated", "link that you use"), key("line down", "no path"), key("dot ailing", "in a degraded network")]}
+    ${
+      isOperator()
+        ? [reservation, key("line down", "down"), key("line drained", "drained")]
+        : [
+            key("line unrated", "link that you use"),
+            key("line down", "no path"),
+            key("dot ailing", "in a degraded network"),
+          ]
+    }
     ${key("line path", "path")}${key("line backup", "backup")}${key("dot", "hosts")}${key("dot transit", "transit")}
   </ul>`;
 }

@@ -29,6 +29,7 @@ export function NetworkDetail({ id }) {
 /** Also for a preview, which has no age and whose endpoints are not yet its own. */
 export function Placement({ network }) {
   const planned = network.state === "planned";
+  const [nodes, wires] = [Object.entries(network.nodes), network.links.length];
   const nodeRow = ([node, host]) =>
     html`<tr>
       <td>${node}</td>
@@ -45,8 +46,8 @@ export function Placement({ network }) {
       ]}
     />
     <h3>Nodes</h3>
-    <${Table} label="Nodes" columns=${["Node", "Switch", ">CPU"]} items=${Object.entries(network.nodes)} row=${nodeRow} />
-    ${network.links.length > 0 && html`<h3>Links ${network.links.length > 1 && html`<small>pick one to see it alone</small>`}</h3>`}
+    <${Table} label="Nodes" columns=${["Node", "Switch", ">CPU"]} items=${nodes} row=${nodeRow} />
+    ${wires > 0 && html`<h3>Links ${wires > 1 && html`<small>pick one to see it alone</small>`}</h3>`}
     ${network.links.map((wire, index) => html`<${Wire} wire=${wire} index=${index} planned=${planned} />`)}`;
 }
 
@@ -72,7 +73,10 @@ function Wire({ wire, index, planned }) {
     ${routes(wire).map(
       (route) => html`<p><span class="hint">${route.backup ? "Backup" : "Path"}</span> ${hops(route)}</p>`,
     )}
-    ${!planned && html`<${Table} columns=${["Endpoint", ">Sent Mbit/s", ">Dropped"]} items=${wire.endpoints} row=${endRow} />`}
+    ${
+      !planned &&
+      html`<${Table} columns=${["Endpoint", ">Sent Mbit/s", ">Dropped"]} items=${wire.endpoints} row=${endRow} />`
+    }
   </article>`;
 }
 
@@ -99,7 +103,10 @@ class Deletion extends Component {
       <dialog ref=${this.#dialog} aria-label="Delete network" onClose=${() => this.setState({ error: null })}>
         <h2>Delete <bdi>${isOperator() ? id : network.name}</bdi>?</h2>
         <p>Its traffic stops at once, and its CPU and bandwidth are released. This cannot be undone.</p>
-        ${error && html`<${Notice} tone="bad" title="The deletion was not confirmed"><p>${sentence(error.message)}</p><//>`}
+        ${
+          error &&
+          html`<${Notice} tone="bad" title="The deletion was not confirmed"><p>${sentence(error.message)}</p><//>`
+        }
         <div class="actions">
           <button autofocus onClick=${() => this.#dialog.current.close()}>Keep it</button>
           <button class="danger primary" disabled=${busy} onClick=${() => this.#delete()}>Delete</button>

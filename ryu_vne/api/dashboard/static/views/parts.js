@@ -10,13 +10,18 @@ export const html = htm.bind(h);
 
 const TONES = {
   bad: ["down", "damped", "degraded", "failed", "link-down", "link-damped", "switch-down"],
-  warn: ["drained", "unknown", "rejected", "drift", "warning", "overbooked"],
+  warn: ["drained", "unknown", "rejected", "drift", "warning"],
   good: ["up", "active", "healed", "link-up", "switch-up"],
 };
 
 export function Badge({ word }) {
   const tone = Object.keys(TONES).find((name) => TONES[name].includes(word)) ?? "plain";
   return html`<span class="badge ${tone}">${word}</span>`;
+}
+
+/** In a list, only what is out of the ordinary gets a badge. */
+export function OddState({ word }) {
+  return word && word !== "up" && word !== "active" && html` <${Badge} word=${word} />`;
 }
 
 /** A name that opens its link, switch or network. */
@@ -49,8 +54,11 @@ export function Notice({ tone, title, children }) {
   </div>`;
 }
 
+// The control that opened a detail is now hidden, so the keyboard's place moves along.
+const takeFocus = (element) => element?.focus({ preventScroll: true });
+
 export function Detail({ kind, title, state, children }) {
-  return html`<section class="detail" aria-label=${kind}>
+  return html`<section class="detail" aria-label=${kind} tabindex="-1" ref=${takeFocus}>
     <header>
       <button class="quiet" aria-label="Back" title="Back" onClick=${goBack}>←</button>
       <div><small>${kind}</small><h2>${title}</h2></div>
@@ -75,9 +83,11 @@ export class Table extends Component {
         <thead><tr>${columns.map(heading)}</tr></thead>
         <tbody>${items.slice(0, shown).map(row)}</tbody>
       </table>
-      ${items.length > shown &&
-      html`<p class="empty">
+      ${
+        items.length > shown &&
+        html`<p class="empty">
         ${amount(shown)} of ${amount(items.length)} shown. <button class="ref" onClick=${more}>Show more</button>
-      </p>`}`;
+      </p>`
+      }`;
   }
 }

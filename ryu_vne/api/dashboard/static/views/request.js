@@ -21,8 +21,10 @@ const TITLES = {
   422: "The request is not valid",
 };
 
+const verdict = ({ name, outcome }) => (outcome === "unchanged" ? "This changes nothing" : `${name} fits`);
+
 export function DraftForm() {
-  const { text, file, original, tenant, replaces, preview, error, busy } = state.draft;
+  const { text, file, original, replaces, preview, error, busy } = state.draft;
   const choose = (event) => {
     const [chosen] = event.target.files;
     // Or the same file could not be chosen again after it is mended.
@@ -39,11 +41,7 @@ export function DraftForm() {
       <div class="actions">
         <label class="button">Choose a file<input type="file" onChange=${choose} /></label>
         <span class="hint grow">${file?.name ?? "or drop one, or paste"}</span>
-        ${isOperator() &&
-        !replaces &&
-        html`<select aria-label="Tenant" title="Tenant" value=${tenant} onChange=${(event) => editDraft({ tenant: event.target.value })}>
-          ${[state.me.name, ...state.tenants].map((name) => html`<option value=${name}>for ${name}</option>`)}
-        </select>`}
+        ${isOperator() && !replaces && html`<${TenantChoice} />`}
       </div>
       <textarea
         aria-label="Request in JSON or YAML"
@@ -54,14 +52,19 @@ export function DraftForm() {
         value=${text}
         onInput=${(event) => editDraft({ text: event.target.value, file: null })}
       />
-      ${original && html`<p><button class="ref" onClick=${restoreOriginal}>Back to the request as you gave it</button></p>`}
+      ${
+        original &&
+        html`<p><button class="ref" onClick=${restoreOriginal}>Back to the request as you gave it</button></p>`
+      }
     </fieldset>
     ${error && html`<${Refusal} error=${error} />`}
-    ${preview &&
-    html`<${Notice} tone="plain" title=${preview.outcome === "unchanged" ? "This changes nothing" : `${preview.name} fits`}>
+    ${
+      preview &&
+      html`<${Notice} tone="plain" title=${verdict(preview)}>
         <p>The map shows where. Nothing is reserved until you confirm, and it is placed afresh then.</p>
       <//>
-      <${Placement} network=${preview} />`}
+      <${Placement} network=${preview} />`
+    }
     <div class="actions pinned">
       <button class=${preview ? "" : "primary"} disabled=${Boolean(busy) || !text.trim()} onClick=${previewDraft}>
         ${busy === "preview" ? "Placing…" : "Preview"}
@@ -73,13 +76,21 @@ export function DraftForm() {
   <//>`;
 }
 
+function TenantChoice() {
+  const choose = (event) => editDraft({ tenant: event.target.value });
+  return html`<select aria-label="Tenant" title="Tenant" value=${state.draft.tenant} onChange=${choose}>
+    ${[state.me.name, ...state.tenants].map((name) => html`<option value=${name}>for ${name}</option>`)}
+  </select>`;
+}
+
 function Refusal({ error }) {
   const { suggestion } = error.problem ?? {};
   return html`<${Notice} tone="bad" title=${TITLES[error.status] ?? "The request failed"}>
       <p>${error.status === 422 ? error.message : sentence(error.message)}</p>
     <//>
-    ${suggestion &&
-    html`<${Notice} tone="plain" title="This smaller request fits now">
+    ${
+      suggestion &&
+      html`<${Notice} tone="plain" title="This smaller request fits now">
       <${Facts}
         rows=${[
           ...suggestion.nodes.map(({ id, cpu }) => [id, `${amount(cpu)} CPU`]),
@@ -87,5 +98,6 @@ function Refusal({ error }) {
         ]}
       />
       <button onClick=${takeSuggestion}>Use it instead</button>
-    <//>`}`;
+    <//>`
+    }`;
 }
