@@ -1,6 +1,6 @@
 """How long after the leader is killed or frozen a submit is served again. Needs root and PostgreSQL.
 
-    python -m benchmarks.takeover [--networks 1 1000] [--runs 5]
+    python -m benchmarks.takeover [--networks 1 1000] [--runs 5] [--large]
 
 The clock runs from the signal until a client that lists both controllers has a new network, confirmed by the switches
 and stored. A stream of packets runs throughout. Exits with 1 if a target is missed or anything is lost.
@@ -11,8 +11,8 @@ import random
 import statistics
 import sys
 import time
-from concurrent.futures import ThreadPoolExecutor
 
+from benchmarks.fleet import FAT_TREE, fill
 from ryu_vne.lab import Lab
 from tests.support.labs import fat_tree, freeze, pair, thaw
 from tests.support.postgres import Postgres
@@ -24,10 +24,9 @@ TARGET_SECONDS = {"kill": 3, "freeze": 10}
 REST_SECONDS = 1.0
 
 
-def fill(lab: Lab, hosts: list[str], size: int) -> None:
-    requests = [pair(f"n{n}", *random.Random(n).sample(hosts, 2), 1) for n in range(len(lab.client.networks()), size)]
-    with ThreadPoolExecutor(4) as clients:
-        list(clients.map(lab.client.submit, requests))
+def fill_with_pairs(lab: Lab, hosts: list[str], first: int, last: int) -> None:
+    for number in range(first, last):
+        lab.client.submit(pair(f"n{number}", *random.Random(number).sample(hosts, 2), 1))
 
 
 def take_over(lab: Lab, hosts: list[str], fault: str) -> float:
@@ -56,15 +55,20 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--networks", type=int, nargs="+", default=[1, 1000], help="in place, with the measured one")
     parser.add_argument("--runs", type=int, default=5)
+    parser.add_argument("--large", action="store_true", help="five-node networks on 80 switches, not pairs on 20")
     options = parser.parse_args()
-    topology = fat_tree(4)
+    topology = FAT_TREE if options.large else fat_tree(4)
     hosts = [node["id"] for node in topology["nodes"] if node["cpu"]]
     met = True
     with Postgres(fsync=True) as server, Lab(topology, controllers=2, state=server.database()) as lab:
         ends = lab.submit(pair("measured", hosts[0], hosts[-1], 1))
         print("networks  fault   median s  worst s  target s  packets lost")
         for size in sorted(options.networks):
-            fill(lab, hosts, size)
+            present = len(lab.client.networks())
+            if options.large:
+                fill(lab, present, size, seed=0)
+            else:
+                fill_with_pairs(lab, hosts, present, size)
             for fault, target in TARGET_SECONDS.items():
                 with Stream(ends["a"], ends["b"], interval=0.005) as stream:
                     times = [take_over(lab, hosts, fault) for _ in range(options.runs)]
