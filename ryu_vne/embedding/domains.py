@@ -34,10 +34,10 @@ class Domains(Generic[D]):
 
 
 def allowed_hosts(substrate: Substrate, node: VirtualNode) -> list[int]:
-    """The places in the substrate's nodes that the pins and Δ of `node` allow, whatever is free there."""
+    """The places in the substrate's nodes that `node` may sit on, whatever is free there."""
     hosts = sorted({substrate.node_index[pin] for pin in node.pins}) if node.pins else range(len(substrate.nodes))
     if node.position is None or node.max_distance is None:
-        return list(hosts)
+        return [host for host in hosts if substrate.nodes[host].access_ports != ()]
     return [host for host in hosts if node.may_sit_on(substrate.nodes[host])]
 
 

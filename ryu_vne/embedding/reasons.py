@@ -6,7 +6,7 @@ from heapq import heappop, heappush
 from ryu_vne.embedding.alldifferent import crowded_nodes, maximum_matching
 from ryu_vne.embedding.bitset import members
 from ryu_vne.embedding.domains import allowed_hosts, node_domains
-from ryu_vne.embedding.paths import distances
+from ryu_vne.embedding.paths import delay_bound, distances
 from ryu_vne.model import Ledger, Request, Substrate, VirtualLink, VirtualNode
 from ryu_vne.model.units import public
 
@@ -49,7 +49,26 @@ def no_path(ledger: Ledger, link: VirtualLink, sources: int, targets: int) -> st
     return None
 
 
-def least_delay(ledger: Ledger, bandwidth: int, sources: int, targets: int) -> float:
+def unroutable(ledger: Ledger, link: VirtualLink, sources: int, targets: int, protected: bool) -> str:
+    """Given that `link` has no route between these hosts: whether bandwidth, delay or the backup is the cause."""
+    if reason := no_path(ledger, link, sources, targets):
+        return reason
+    between, bandwidth = between_hosts(ledger.substrate, link, sources, targets), public(link.bandwidth)
+    within = ""
+    if link.max_delay is not None:
+        least, within = _least_delay(ledger, link.bandwidth, sources, targets), f" within {link.max_delay:g} ms"
+        if not protected or least > delay_bound(link.max_delay):
+            return (
+                f"link {link} has a max_delay of {link.max_delay:g} ms, "
+                f"but the quickest path with {bandwidth} Mbit/s free {between} takes {least:g} ms"
+            )
+    return (
+        f"protected link {link} has no disjoint pair of paths: "
+        f"no two link-disjoint paths with {bandwidth} Mbit/s free lead {between}{within}"
+    )
+
+
+def _least_delay(ledger: Ledger, bandwidth: int, sources: int, targets: int) -> float:
     fewer, more = sorted((sources, targets), key=int.bit_count)
     return min(
         delay
@@ -98,10 +117,13 @@ def _no_host(ledger: Ledger, node: VirtualNode) -> str:
 
 
 def _nearest(substrate: Substrate, node: VirtualNode) -> str:
-    hosts = [substrate.node(pin) for pin in node.pins] or substrate.nodes
+    named = [substrate.node(pin) for pin in node.pins] or substrate.nodes
+    hosts = [host for host in named if host.access_ports != ()]
+    if not hosts:
+        return " with an access port"
     away = [(node.position.distance(host.position), host.id) for host in hosts if node.position and host.position]
     if not away:
-        return ": none has a position" if hosts else ""
+        return ": none has a position"
     return f": the nearest, {min(away)[1]}, is {min(away)[0]:.4g} away"
 
 

@@ -1,63 +1,57 @@
-"""bird-plus: prune, search with ever wider beams, improve, and ask BIRD-VNE itself before giving up."""
+"""bird-plus: prune as BIRD-VNE does, search wider, and ask BIRD-VNE itself before giving up."""
 
-import math
-from collections.abc import Iterator
+from contextlib import suppress
 
 from ryu_vne.embedding import reasons
 from ryu_vne.embedding.algorithm import Options, Outcome, capabilities, declare
 from ryu_vne.embedding.bird import bird_vne, bird_vne_until
 from ryu_vne.embedding.deadline import Deadline, OutOfTime
 from ryu_vne.embedding.domains import node_domains
-from ryu_vne.embedding.plus.beam import Beam, plan
 from ryu_vne.embedding.plus.budget import Budget
-from ryu_vne.embedding.plus.care import P, host_penalties
-from ryu_vne.embedding.plus.improve import improvements
-from ryu_vne.embedding.plus.problem import Placement, Problem
-from ryu_vne.embedding.plus.pruning import bandwidth_around, prune
+from ryu_vne.embedding.plus.partial import Stuck
+from ryu_vne.embedding.plus.problem import Problem
+from ryu_vne.embedding.plus.pruning import prune
+from ryu_vne.embedding.plus.search import Search
 from ryu_vne.model import Ledger, Request
+from ryu_vne.embedding.plus.tune import P
 
 
 @declare(max_delay=True, protected=True)
 def bird_plus(ledger: Ledger, request: Request, options: Options) -> Outcome:
+    """Short of the time limit, it rejects only what is proven impossible or what `bird` has rejected as well."""
     deadline = Deadline(options.time_limit)
     domains = node_domains(ledger, request)
     if reason := reasons.no_hosts(ledger, request, domains):
         return Outcome(reason=reason)
-    problem, best = Problem(ledger, request, domains, Budget(deadline)), None
     try:
-        around = bandwidth_around(ledger)
-        if reason := prune(problem, around):
+        problem = Problem(ledger, request, domains, Budget(deadline))
+        if reason := prune(problem):
             return Outcome(reason=f"impossible: {reason}")
-        for best in _search(problem, around, options.effort):
-            pass
-        if best is None and not capabilities(bird_vne).unmet(request):
-            if embedding := bird_vne_until(ledger, request, options.k, deadline).embedding:
-                return Outcome(embedding)
     except OutOfTime:
-        if best is None:
-            return Outcome(reason=reasons.out_of_time(options.time_limit, "bird-plus was searching"))
-    return (
-        Outcome(problem.embedding(best)) if best else Outcome(reason="no placement was found; an embedding may exist")
-    )
+        return Outcome(reason=reasons.out_of_time(options.time_limit, "the hosts were being narrowed down"))
+    search, cut_short = Search(problem, options.effort), True
+    with suppress(OutOfTime):
+        search.run()
+        if search.best is None and not capabilities(bird_vne).unmet(request) and not P.get("nobird"):
+            published = bird_vne_until(ledger, request, options.k, deadline).embedding
+            if published is not None:
+                return Outcome(published)
+        cut_short = False
+    if search.best is not None:
+        return Outcome(problem.embedding(search.best))
+    stuck = f": {_explain(problem, search.stuck)}" if search.stuck else ""
+    within = f" within the time limit of {options.time_limit:g} s" if cut_short else ""
+    return Outcome(reason=f"no embedding found{within}{stuck}")
 
 
-def _search(problem: Problem, around: list[int], effort: float) -> Iterator[Placement]:
-    budget, penalties = problem.budget, host_penalties(problem, around)
-    allowance = effort * (P.get("w0", 2000) + P.get("w1", 200) * len(problem.wires))
-    width, best, turn = int(P.get("first", 2)), None, 0
-    while True:
-        before = budget.spent
-        limit = allowance if best else 10 * allowance
-        beam = Beam(problem, penalties, width, best.excess if best else math.inf, limit * 1.5)
-        if found := beam.run(plan(problem, turn if P.get("turn", 1) else 0)):
-            best = found
-            yield best
-            for best in improvements(problem, best, max(allowance, budget.spent * 1.3)):
-                yield best
-        if beam.exhaustive or (best and not best.excess):
-            return
-        limit = allowance if best else 10 * allowance
-        affordable = int(width * (limit - budget.spent) / (budget.spent - before))
-        if affordable < width:
-            return
-        width, turn = min(int(P.get("grow", 3) * width), affordable), turn + 1
+def _explain(problem: Problem, stuck: Stuck) -> str:
+    request = problem.request
+    if stuck.wire is None:
+        return f"no host was left for node {request.nodes[stuck.node].id} that suits its links and the other nodes"
+    ledger = problem.ledger.copy()
+    for link, amount in stuck.load.items():
+        ledger.free_bandwidth[link] -= amount
+    source, target = stuck.ends
+    wanted = request.links[problem.wires.index(stuck.wire)]
+    reason = reasons.unroutable(ledger, wanted, 1 << source, 1 << target, request.protected)
+    return f"with the request's other links routed, {reason}" if stuck.load else reason

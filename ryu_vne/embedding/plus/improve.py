@@ -1,6 +1,7 @@
 """Local improvement of a complete placement: move a node, swap two, reroute."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import islice
 
 from ryu_vne.embedding.bitset import members
 from ryu_vne.embedding.plus.problem import Placement, Problem, excess_of, load_of
@@ -10,26 +11,29 @@ from ryu_vne.embedding.plus.wire import combine
 _MOVES_TRIED = 6
 
 
-def improvements(problem: Problem, placement: Placement, limit: int) -> Iterator[Placement]:
-    """Ever cheaper placements, until no move helps or the work spent reaches `limit`."""
-    nodes, node, unmoved = len(placement.hosts), 0, 0
+def improvements(
+    problem: Problem, placement: Placement, score: Callable[[Placement], float], allowance: float
+) -> Iterator[Placement]:
+    """Ever cheaper placements with a lower `score`, until no move helps or `allowance` work is spent."""
+    nodes, node, unmoved, limit = len(placement.hosts), 0, 0, problem.budget.spent + allowance
     while placement.excess and unmoved < nodes and problem.budget.spent < limit:
         unmoved += 1
-        for _, moves in zip(range(_MOVES_TRIED), _promising_moves(problem, placement, node), strict=False):
-            if better := _moved(problem, placement, moves):
+        for moves in islice(_promising_moves(problem, placement, node), _MOVES_TRIED):
+            better = _moved(problem, placement, moves)
+            if better is not None and score(better) < score(placement):
                 placement, unmoved = better, 0
                 yield placement
                 break
         node = (node + 1) % nodes
 
 
-def rerouted(problem: Problem, placement: Placement, ceiling: float, steps: int) -> Placement | None:
+def rerouted(problem: Problem, placement: Placement, ceiling: float, patience: float) -> Placement | None:
     """The same hosts with routes chosen together, if that brings the excess below `ceiling`."""
     hosts, routes = placement.hosts, {}
     for wire, route in placement.routes.items():
         alone = wire.route(hosts[wire.source], hosts[wire.target], {}) if wire.excess(route) else None
         routes[wire] = alone if alone and len(alone) < len(route) else route
-    better = untangle(problem, hosts, routes, ceiling, steps)
+    better = untangle(problem, hosts, routes, ceiling, patience)
     return None if better is None else Placement(hosts, better, excess_of(better))
 
 

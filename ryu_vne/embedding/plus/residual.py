@@ -7,6 +7,8 @@ from weakref import WeakKeyDictionary
 from ryu_vne.embedding.bitset import bitset, members, union
 from ryu_vne.model import Ledger, Substrate
 
+_CHEAP_RING = 10
+
 
 @dataclass(frozen=True, slots=True)
 class Wiring:
@@ -14,6 +16,7 @@ class Wiring:
 
     between: list[dict[int, list[int]]]
     adjacent: list[int]
+    links_at: list[list[int]]
     has_parallel_links: bool
 
 
@@ -27,8 +30,9 @@ def wiring_of(substrate: Substrate) -> Wiring:
             if source != target:
                 between[target][source] = between[source].setdefault(target, [])
                 between[source][target].append(link)
+        links_at = [[link for links in row.values() for link in links] for row in between]
         parallel = any(len(links) > 1 for row in between for links in row.values())
-        _wirings[substrate] = Wiring(between, [bitset(row) for row in between], parallel)
+        _wirings[substrate] = Wiring(between, [bitset(row) for row in between], links_at, parallel)
     return _wirings[substrate]
 
 
@@ -57,28 +61,41 @@ def adjacency_by_bandwidth(ledger: Ledger, bandwidths: Iterable[int]) -> dict[in
 def rings_around(adjacent: list[int], source: int) -> list[int]:
     """Item i is the set of nodes i + 1 hops from `source`, but the last also holds all that are further or cut off.
 
-    Stopping once the next ring would take in most of what is left saves the dearest step of the search.
+    Stopping once the next ring looks set to take in most of what is left saves the dearest step of the search.
     """
-    ring = adjacent[source]
+    ring, inner = adjacent[source], 1
     rings, rest = [ring], (1 << len(adjacent)) - 1 ^ 1 << source ^ ring
     while ring and rest:
-        ring = union(adjacent, ring) & rest if len(rings) == 1 or rest.bit_count() > 2 * ring.bit_count() else rest
+        size = ring.bit_count()
+        dear = len(rings) > 1 and size > _CHEAP_RING and 2 * size * size > inner * rest.bit_count()
+        ring, inner = rest if dear else union(adjacent, ring) & rest, size
         rings.append(ring)
         rest ^= ring
     return rings
 
 
-def rings_up_to(adjacent: list[int], source: int, target: int) -> list[int] | None:
-    """The exact rings around `source` that are nearer than `target`, or None if `target` is cut off."""
-    rings: list[int] = []
-    ring = seen = 1 << source
-    while not ring & adjacent[target]:
-        ring = union(adjacent, ring) & ~seen
-        if not ring:
+def layers_between(adjacent: list[int], source: int, target: int) -> list[int] | None:
+    """The sets that shortest paths pass through, hop by hop, or None if there is no path. Searches from both ends.
+
+    Each node of a layer has a neighbour in the next; those of the last are neighbours of `target`.
+    """
+    if adjacent[source] >> target & 1:
+        return []
+    out, back = [adjacent[source]], [adjacent[target]]
+    seen_out, seen_back = out[0] | 1 << source, back[0] | 1 << target
+    while not out[-1] & back[-1]:
+        if not (out[-1] and back[-1]):
             return None
-        rings.append(ring)
-        seen |= ring
-    return rings
+        if out[-1].bit_count() <= back[-1].bit_count():
+            out.append(union(adjacent, out[-1]) & ~seen_out)
+            seen_out |= out[-1]
+        else:
+            back.append(union(adjacent, back[-1]) & ~seen_back)
+            seen_back |= back[-1]
+    out[-1] &= back.pop()
+    for depth in range(len(out) - 2, -1, -1):
+        out[depth] &= union(adjacent, out[depth + 1])
+    return out + back[::-1]
 
 
 def components(adjacent: list[int]) -> list[int]:

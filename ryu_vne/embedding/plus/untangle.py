@@ -3,25 +3,21 @@
 from heapq import heappop, heappush
 from itertools import count
 
-from ryu_vne.embedding.paths import Route
-from ryu_vne.embedding.plus.problem import Problem, excess_of, load_of
+from ryu_vne.embedding.plus.problem import Problem, Routes, excess_of, load_of
 from ryu_vne.embedding.plus.wire import Wire
 
-Routes = dict[Wire, Route]
 
-
-def untangle(problem: Problem, hosts: list[int], routes: Routes, ceiling: float, steps: int) -> Routes | None:
+def untangle(problem: Problem, hosts: list[int], routes: Routes, ceiling: float, patience: float) -> Routes | None:
     """Turn `routes`, which may overbook links, into routes that fit with an excess below `ceiling`.
 
     Conflict-based search: an overbooked link must be given up by one of its users, so try each, cheapest first.
-    Given enough `steps` it finds a routing if there is one; from routes that are each shortest, the cheapest.
+    Given enough `patience` (in work) it finds a routing if there is one; from routes that are each shortest, the cheapest.
     """
     free, order = problem.ledger.free_bandwidth, count(0, -1)
     heap: list[tuple[int, int, Routes, frozenset[tuple[Wire, int]]]] = [(excess_of(routes), 0, routes, frozenset())]
     seen: set[frozenset[tuple[Wire, int]]] = set()
-    best = None
-    while heap and steps and heap[0][0] < ceiling:
-        steps -= 1
+    best, limit = None, problem.budget.spent + patience
+    while heap and heap[0][0] < ceiling and problem.budget.spent < limit:
         excess, _, routes, bans = heappop(heap)
         problem.budget.spend(4 + len(routes))
         load = load_of(routes)

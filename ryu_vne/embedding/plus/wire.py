@@ -6,13 +6,22 @@ from ryu_vne.embedding.bitset import bitset, members
 from ryu_vne.embedding.disjoint_paths import disjoint_routes
 from ryu_vne.embedding.paths import Route, delay_bound, distances, fewest_hops, route_delay
 from ryu_vne.embedding.plus.budget import Budget
-from ryu_vne.embedding.plus.residual import rings_around, rings_up_to, wiring_of
+from ryu_vne.embedding.plus.residual import layers_between, rings_around, wiring_of
 from ryu_vne.model import Ledger, VirtualLink
 
 # Hosts by what they would cost: (excess, set of hosts), cheapest first. Excess is cost above the shortest possible.
 Tiers = list[tuple[int, int]]
 # What the request itself has put on each substrate link so far.
 Load = dict[int, int]
+
+
+import os
+
+MODE = float(os.environ.get("T_mode", 0))
+
+
+def loss(room, need):
+    return need / (room + 1) if MODE == 0 else room
 
 
 class Wire:
@@ -36,7 +45,7 @@ class Wire:
         # A link that asks for no bandwidth should still be short.
         self.weight = max(link.bandwidth, 1)
         self._least_hops = 1 if not protected else 2 if wiring.has_parallel_links else 3
-        self._rings: dict[int, list[int]] = {}
+        self._two_hops: dict[int, int] = {}
         self._tiers: dict[int, Tiers] = {}
         self._in_time: dict[int, int] = {}
 
@@ -47,7 +56,8 @@ class Wire:
         """With one end on `host`, the hosts for the other end by a lower bound on their excess."""
         tiers = self._tiers.get(host)
         if tiers is None:
-            rings, weight = self._rings_around(host), self.weight
+            rings, weight = rings_around(self.adjacent, host), self.weight
+            self._budget.spent += 3 * len(rings)
             if self.protected:
                 tiers = [(weight * max(2 * hops - self._least_hops, 0), ring) for hops, ring in enumerate(rings, 1)]
             else:
@@ -56,6 +66,17 @@ class Wire:
                 tiers = [(excess, ring & self.in_time(host)) for excess, ring in tiers]
             self._tiers[host] = tiers
         return tiers
+
+    def two_hops(self, host: int) -> int:
+        """The neighbours of the neighbours of `host`."""
+        reach = self._two_hops.get(host)
+        if reach is None:
+            adjacent, free, need, reach = self.adjacent, self.free, self.bandwidth, 0
+            for there, link in self.substrate.adjacency[host]:
+                if free[link] >= need:
+                    reach |= adjacent[there]
+            self._two_hops[host] = reach
+        return reach
 
     def in_time(self, host: int) -> int:
         """The other hosts that some path reaches from `host` within max_delay."""
@@ -92,54 +113,49 @@ class Wire:
         for link in route:
             load[link] = load.get(link, 0) + amount
 
-    def _rings_around(self, host: int) -> list[int]:
-        rings = self._rings.get(host)
-        if rings is None:
-            rings = self._rings[host] = rings_around(self.adjacent, host)
-            self._budget.spent += 2 * len(rings)
-        return rings
-
     def _shortest(self, source: int, target: int, load: Load, banned: Collection[int]) -> Route | None:
-        """Usually the rings that are already known lead the way; else search again without the links that are full."""
-        self._budget.spent += 2
+        """Usually the request's own load is not in the way; if it is, search again without the links it has filled."""
+        free, need, between = self.free, self.bandwidth, self._between
+        self._budget.spent += 1
         if not banned:
-            if self.adjacent[source] >> target & 1:
-                route = self._walk(source, target, [], load, banned)
-            else:
-                backwards = source in self._rings and target not in self._rings
-                start, stop = (target, source) if backwards else (source, target)
-                rings = self._rings_around(stop)
-                nearer = next((i for i, ring in enumerate(rings) if ring >> start & 1), None)
-                if nearer is None:
+            for link in between[source].get(target, ()):
+                if free[link] - load.get(link, 0) >= need:
+                    return (link,)
+            if not self.adjacent[source] >> target & 1:
+                layers = layers_between(self.adjacent, source, target)
+                if layers is None:
                     return None
-                route = self._walk(start, stop, rings[:nearer], load, banned)
-                route = route[::-1] if route and backwards else route
-            if route:
-                return route
-        free, need, adjacent = self.free, self.bandwidth, self.adjacent[:]
+                if route := self._walk(source, target, layers, load, banned):
+                    return route
+        adjacent = self.adjacent[:]
         for link in [link for link, amount in load.items() if free[link] - amount < need] + list(banned):
             here, there = self.substrate.ends[link]
-            twins = self._between[here][there]
+            twins = between[here][there]
             if len(twins) == 1 or all(twin in banned or free[twin] - load.get(twin, 0) < need for twin in twins):
                 adjacent[here] &= ~(1 << there)
                 adjacent[there] &= ~(1 << here)
-        exact = rings_up_to(adjacent, target, source)
-        self._budget.spent += 6 + len(load) // 8
-        return None if exact is None else self._walk(source, target, exact, load, banned)
+        self._budget.spent += 3 + len(load) // 8
+        layers = layers_between(adjacent, source, target)
+        return None if layers is None else self._walk(source, target, layers, load, banned)
 
-    def _walk(self, node: int, target: int, rings: list[int], load: Load, banned: Collection[int]) -> Route | None:
-        """Step inwards through the rings around `target`, each time over the link with the most room."""
+    def _walk(self, node: int, target: int, layers: list[int], load: Load, banned: Collection[int]) -> Route | None:
+        """Step through the layers, each time over the link with the most room."""
         free, between, adjacent, route = self.free, self._between, self.adjacent, []
-        for depth in range(len(rings), -1, -1):
-            most, best = self.bandwidth - 1, None
-            row = between[node]
-            for there in members(adjacent[node] & rings[depth - 1]) if depth else (target,):
+        need = self.bandwidth
+        self._budget.spent += 4 * len(layers)
+        for left, layer in zip(range(len(layers), -1, -1), [*layers, 1 << target], strict=True):
+            least, best, row = 1e18, None, between[node]
+            for there in members(adjacent[node] & layer):
                 for link in row[there]:
                     room = free[link] - load.get(link, 0)
-                    if depth == 1 and room > most:
-                        room = min(room, max([free[last] - load.get(last, 0) for last in between[there][target]]))
-                    if room > most and link not in banned:
-                        most, best = room, (there, link)
+                    if room < need or link in banned:
+                        continue
+                    price = loss(room, need)
+                    if left == 1:
+                        room = max([free[last] - load.get(last, 0) for last in between[there][target]])
+                        price += loss(room, need) if room >= need else 1e9
+                    if price < least:
+                        least, best = price, (there, link)
             if best is None:
                 return None
             node = best[0]

@@ -1,0 +1,94 @@
+"""How the effort is spent: which searches run, in what order, and how wide."""
+
+import math
+from collections.abc import Iterable
+
+from ryu_vne.embedding.plus.beam import Beam
+from ryu_vne.embedding.plus.care import Care
+from ryu_vne.embedding.plus.improve import improvements
+from ryu_vne.embedding.plus.partial import Stuck
+from ryu_vne.embedding.plus.plan import plan
+from ryu_vne.embedding.plus.problem import Placement, Problem
+from ryu_vne.embedding.plus.sketch import sketch, sketch_work
+from ryu_vne.embedding.plus.tune import P
+
+# The allowance at an effort of 1, in units of work.
+_WORK, _WORK_A_LINK, _MOST_WORK = P.get("w0", 1500), P.get("w1", 200), 12_000
+_SKETCHES = 3
+_FRUGAL_WIDTH = 8
+# The thorough beam does this many times the work of the quick one at the same width.
+_BEAM_WORK = 4
+# A rejection is worse than a dear embedding, so the search goes on for this many allowances while it has none.
+_PERSISTENCE = 5
+# On fewer nodes than this the optimum comes within reach, so the thorough beam gets more allowances, up to the most.
+_SMALL_SUBSTRATE, _MOST_ALLOWANCES = 90, 8
+# Below this mean degree, paths are too long for the quick beam to judge.
+_SPARSE = 7
+
+
+class Search:
+    """`best` is the best placement so far, also if the deadline interrupts `run`. Without one, `stuck` says why."""
+
+    def __init__(self, problem: Problem, effort: float) -> None:
+        self.problem, self.care = problem, Care(problem)
+        self.allowance = effort * min(_WORK + _WORK_A_LINK * len(problem.wires), _MOST_WORK)
+        self.best: Placement | None = None
+        self.stuck: Stuck | None = None
+
+    def run(self) -> None:
+        problem, substrate = self.problem, self.problem.ledger.substrate
+        # The quick beam knows nothing of backups and delays.
+        plain = not any(wire.protected or wire.max_delay is not None for wire in problem.wires)
+        if plain:
+            self._sketch()
+        allowances = min((_SMALL_SUBSTRATE / len(substrate.nodes)) ** 2, _MOST_ALLOWANCES)
+        sparse = 2 * len(substrate.links) < _SPARSE * len(substrate.nodes)
+        if self._ceiling and (self.best is None or allowances > 1 or sparse):
+            self._widen(self.allowance * max(allowances, 1))
+
+    @property
+    def _ceiling(self) -> float:
+        return self.best.excess if self.best else math.inf
+
+    def _sketch(self) -> None:
+        problem, care = self.problem, self.care
+        width = max(int(self.allowance / _SKETCHES / sketch_work(problem)), 1)
+        if len(problem.wires) <= 2 * len(problem.domains) and not care.tolls:
+            # A thin request may well fit, one hop a link, on hosts that dense ones have no use for.
+            self._consider(sketch(problem, plan(problem, caution=0), care.frugal(), min(width, _FRUGAL_WIDTH), 1))
+        failures, penalties = 0, None
+        for turn in range(_SKETCHES):
+            if not self._ceiling:
+                return
+            penalties = penalties or care.roomy(failures)
+            self._consider(sketch(problem, plan(problem, turn), penalties, width, self._ceiling))
+            if self.best is None:
+                failures, penalties = failures + 1, None
+
+    def _widen(self, allowance: float) -> None:
+        """Ever wider thorough beams, each starting from another node, until one has seen everything."""
+        problem, budget = self.problem, self.problem.budget
+        started, width, turn = budget.spent, 2, 0
+        one_wide = _BEAM_WORK * sketch_work(problem)
+        left = allowance
+        while self._ceiling:
+            before = budget.spent
+            penalties = self.care.roomy(0 if self.best else (turn + 2) % 4)
+            beam = Beam(problem, penalties, width, self._ceiling, max(min(left, allowance) / 2, one_wide))
+            self._consider(beam.run(plan(problem, turn)))
+            if self.stuck is None or self.stuck.wire is None:
+                self.stuck = beam.stuck
+            left = started + (1 if self.best else _PERSISTENCE) * max(allowance, one_wide) - budget.spent
+            if beam.exhaustive or left <= 0:
+                return
+            affordable = width * min(left, allowance) / max(budget.spent - before, 1)
+            width, turn = max(min(3 * width, int(affordable)), 2), turn + 1
+
+    def _consider(self, placements: Iterable[Placement]) -> None:
+        before = self.best
+        for placement in placements:
+            if self.best is None or self.care.score(placement) < self.care.score(self.best):
+                self.best = placement
+        if self.best is not None and self.best is not before:
+            for better in improvements(self.problem, self.best, self.care.score, self.allowance / 4):
+                self.best = better
