@@ -65,7 +65,7 @@ class Guests:
             (host, other)
             for node, host in self.hosts.items()
             for other in self.hosts.values()
-            if other.address in self.routes[node]
+            if other.address in self.routes.get(node, {})
         ]
 
     def _routes(self, graph: nx.Graph, node: str) -> Iterator[tuple[str, str]]:

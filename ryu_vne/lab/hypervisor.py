@@ -1,9 +1,11 @@
 """The compute behind the access ports: a host for each virtual node, plugged in where the controller says."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import chain, count
 from threading import RLock
 
+from ryu_vne.lab.errors import LabError
 from ryu_vne.lab.fabric import Fabric
 from ryu_vne.lab.guests import Guests, Nic, NicKey, link_ends, mac_address
 from ryu_vne.lab.nodes import Host
@@ -92,8 +94,10 @@ class Hypervisor:
     def _remove(self, guests: Guests, nodes: set[str], keys: set[NicKey]) -> None:
         fabric = self._fabric
         taps = [guests.nics.pop(key).tap for key in keys]
-        fabric.ovs.transact(["del-port", HYPERVISOR, tap] for tap in taps)
-        fabric.namespace.batch("ip", (f"link delete {tap}" for tap in taps))
+        fabric.ovs.transact(["--if-exists", "del-port", HYPERVISOR, tap] for tap in taps)
+        for tap in taps:
+            with suppress(LabError):  # the user may have deleted it from inside the host
+                fabric.namespace.run("ip", "link", "delete", tap)
         for node in nodes:
             fabric.net.delHost(guests.hosts.pop(node))
 

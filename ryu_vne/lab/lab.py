@@ -102,6 +102,7 @@ class Lab:
 
         def ready() -> bool:
             nonlocal missing
+            missing = ""
             for controller in self.controllers:
                 controller.check()
             missing = self._missing()

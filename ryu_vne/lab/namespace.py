@@ -5,13 +5,12 @@ import os
 import signal
 import socket
 from collections.abc import Callable, Iterable, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar
 
 from ryu_vne.lab.errors import LabError
-from ryu_vne.lab.processes import run
+from ryu_vne.lab.processes import in_own_thread, run
 
 T = TypeVar("T")
 CLONE_NEWNET = 0x4000_0000
@@ -32,7 +31,7 @@ class Namespace:
             _check(_libc.unshare(CLONE_NEWNET), "make")
             return os.open("/proc/thread-self/ns/net", os.O_RDONLY)
 
-        return cls(_in_passing_thread(unshare))
+        return cls(in_own_thread(unshare))
 
     @classmethod
     def of_process(cls, pid: int) -> "Namespace":
@@ -77,12 +76,7 @@ class Namespace:
             _check(_libc.setns(self._descriptor, CLONE_NEWNET), "enter")
             return function()
 
-        return _in_passing_thread(inside)
-
-
-def _in_passing_thread(function: Callable[[], T]) -> T:
-    with ThreadPoolExecutor(1) as thread:
-        return thread.submit(function).result()
+        return in_own_thread(inside)
 
 
 def _check(result: int, verb: str) -> None:

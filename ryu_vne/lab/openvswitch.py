@@ -3,6 +3,7 @@
 import os
 import subprocess
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from ryu_vne.lab.processes import last_lines, run, start_daemon, wait_until
 Command = Sequence[str]
 # Keeps one transaction well inside the kernel's limit on a command line.
 COMMANDS_A_CALL = 5000
+SWITCH_NICENESS = -10
 
 
 class OpenVSwitch:
@@ -31,6 +33,7 @@ class OpenVSwitch:
         self._start("ovsdb-server", "--remote=punix:db.sock", ready="db.sock")
         self.vsctl("--no-wait", "init")
         self._start("ovs-vswitchd", "--unixctl=vswitchd.ctl", ready="vswitchd.ctl")
+        _favour(self._daemons[-1].pid)
         if self._kernel_has_meters():
             self.datapath_type = "system"
 
@@ -78,3 +81,11 @@ class OpenVSwitch:
 
 def add_port(bridge: str, name: str, number: int, *settings: str) -> list[Command]:
     return [["add-port", bridge, name], ["set", "Interface", name, f"ofport_request={number}", *settings]]
+
+
+def _favour(pid: int) -> None:
+    """The switch stands in for hardware, which does not wait for the machine's other work."""
+    with suppress(OSError):
+        os.setpriority(os.PRIO_PROCESS, pid, SWITCH_NICENESS)
+        # Where the kernel shares time between sessions first, only this counts.
+        Path(f"/proc/{pid}/autogroup").write_text(str(SWITCH_NICENESS))

@@ -48,6 +48,12 @@ def start_daemon(command: Sequence[str], log: Path, **options: Any) -> subproces
         return _parent.submit(lambda: subprocess.Popen(guarded, **options)).result()
 
 
+def in_own_thread(function: Callable[[], T]) -> T:
+    """Call it in a thread that ends with it: one that may change namespace, and that Ctrl-C cannot stop halfway."""
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(function).result()
+
+
 def last_lines(log: Path, count: int = 12) -> str:
     return "\n".join(log.read_text(errors="replace").splitlines()[-count:])
 

@@ -15,6 +15,7 @@ from ryu_vne.formats import read_bandwidth
 from ryu_vne.lab.errors import LabError
 from ryu_vne.lab.lab import Lab
 from ryu_vne.lab.nodes import Host
+from ryu_vne.lab.processes import in_own_thread
 from ryu_vne.lab.traffic import ping, throughput
 from ryu_vne.model import InputError
 
@@ -167,7 +168,7 @@ class _Prompt(CLI):
         try:
             for controller in self._lab.controllers:
                 controller.check()
-            self._lab.sync()
+            in_own_thread(self._lab.sync)
         except TROUBLES as error:
             _complain(error)
 

@@ -4,7 +4,7 @@ from itertools import permutations
 
 import pytest
 
-from ryu_vne.lab import ping, throughput
+from ryu_vne.lab import Lab, ping, throughput
 from tests.support.labs import pair, ring
 from tests.support.stream import Stream
 
@@ -64,7 +64,7 @@ def test_connected_nodes_reach_each_other_through_others(lab):
 
 def test_hosts_follow_a_change_and_what_stays_loses_no_packet(lab):
     before = lab.submit(request("abc", "a-b", "b-c"))
-    with Stream(before["a"], before["b"]) as stream:
+    with Stream(before["a"], before["b"], interval=0.01) as stream:
         lab.client.apply(request("abde", "a-b", "a-d", "d-e"))
         lab.sync()
     after = lab.hypervisor.networks["operator", "blue"].hosts
@@ -85,7 +85,9 @@ def test_an_untagged_node_reaches_a_tagged_one(lab):
 
 def test_a_deleted_network_takes_its_hosts_and_their_programs_with_it(lab):
     devices = lab.fabric.namespace.run("ip", "-brief", "link")
-    with lab.submit(request("ab", "a-b"))["a"].popen(["sleep", "60"]) as program:
+    hosts = lab.submit(request("abc", "a-b", "b-c"))
+    hosts["c"].namespace.run("ip", "link", "delete", "eth0")
+    with hosts["a"].popen(["sleep", "60"]) as program:
         lab.client.delete("blue")
         lab.sync()
         assert program.wait(5) != 0
@@ -95,7 +97,7 @@ def test_a_deleted_network_takes_its_hosts_and_their_programs_with_it(lab):
 
 def test_a_second_lab_and_its_end_do_not_disturb_the_first(lab):
     hosts = lab.submit(request("ab", "a-b"))
-    with Stream(hosts["a"], hosts["b"]) as stream, type(lab)(ring(3)) as other:
+    with Stream(hosts["a"], hosts["b"], interval=0.01) as stream, Lab(ring(3)) as other:
         theirs = other.submit(request("ab", "a-b"))
         assert ping(theirs["a"], theirs["b"]) is not None
     assert stream.lost == 0

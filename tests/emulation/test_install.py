@@ -10,8 +10,6 @@ import pytest
 from ryu_vne.lab.processes import run
 from tests.support.lab_commands import ROOT, User
 
-PIP = (sys.executable, "-m", "pip")
-
 
 @pytest.fixture
 def source(tmp_path):
@@ -26,15 +24,15 @@ def source(tmp_path):
 
 
 def install(environment, requirement):
-    run([sys.executable, "-m", "venv", "--without-pip", str(environment)])
-    run([*PIP, "--python", str(environment), "install", "--no-compile", str(requirement)])
+    run([sys.executable, "-m", "venv", str(environment)])
+    run([str(environment / "bin" / "pip"), "install", "--no-compile", str(requirement)])
     return environment / "bin" / "ryu-vne"
 
 
 @pytest.mark.timeout(400)
 def test_a_wheel_and_a_git_install_each_run_the_demo(source, tmp_path):
     def from_wheel():
-        run([*PIP, "wheel", "--no-deps", "--wheel-dir", str(tmp_path), str(source)])
+        run([sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", str(tmp_path), str(source)])
         return install(tmp_path / "from-wheel", *tmp_path.glob("*.whl"))
 
     with ThreadPoolExecutor() as pool:
