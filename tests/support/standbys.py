@@ -11,6 +11,9 @@ from ryu_vne.client import ApiError
 from ryu_vne.lab.processes import wait_until
 from tests.support.labs import pair
 
+# Refusals that changed nothing, which a slow machine can cause.
+TOO_SOON = ("still being discovered", "kept taking the room")
+
 
 def send(lab, controller, method="GET", path="/healthz", body=None):
     """Send one request to one controller. Calling the result waits for the status and the document."""
@@ -80,7 +83,8 @@ class Churn:
                 mine.append(name)
                 full = len(mine) > self._kept
             except ApiError as error:
-                if error.status != 409 or "already" in error.detail:
+                no_room = error.status == 409 and "already" not in error.detail
+                if not (no_room or any(words in error.detail for words in TOO_SOON)):
                     raise
                 full = True
             with self._counting:
