@@ -83,7 +83,8 @@ def test_a_backbone_keeps_its_geography_though_positions_are_missing_or_shared(s
         {"source": source, "target": target, "bandwidth": 10}
         for source, target in zip(added, ("houston", "new-york", "seattle"), strict=True)
     ]
-    nodes = visit(serve(topology).url, OPERATOR_TOKEN).wait_for_map("node", ids(topology["nodes"]))
+    dashboard = visit(serve(topology).url, OPERATOR_TOKEN)
+    nodes = dashboard.wait_for_map("node", ids(topology["nodes"]))
     eastwards = [nodes[name]["x"] for name in ("tokyo", "seattle", "denver", "chicago", "new-york")]
     assert eastwards == sorted(eastwards)
     assert nodes["seattle"]["y"] < nodes["denver"]["y"] < nodes["houston"]["y"]
@@ -91,6 +92,10 @@ def test_a_backbone_keeps_its_geography_though_positions_are_missing_or_shared(s
     unplaced = places.pop("nowhere")
     assert min(places, key=lambda name: dist(places[name], unplaced)) == "houston"
     assert_legible(nodes, 30)
+
+    # A short link between two long names.
+    dashboard.click_on_map(dashboard.drawn("edge")["chicago-indianapolis"])
+    expect(dashboard.detail.locator("h2")).to_have_text("chicago-indianapolis")
 
 
 def test_polling_reads_only_what_changed_and_keeps_the_scroll(serve, visit):

@@ -16,8 +16,9 @@ export function share({ reserved, capacity }) {
 
 export const hasFailed = (item) => item.state === "down" || item.state === "damped";
 
-/** A lost switch takes its links with it, and they are no news of their own. */
-export const isStranded = (link, switches) => [link.source, link.target].some((id) => hasFailed(switches.get(id)));
+/** A lost or drained switch takes its links with it, and they are no news of their own. */
+export const followsSwitch = (link, switches) =>
+  [link.source, link.target].some((id) => switches.get(id).state === link.state);
 
 /** A virtual link's paths, the backup last. */
 export function routes(wire) {

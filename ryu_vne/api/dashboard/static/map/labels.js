@@ -10,7 +10,7 @@ const CROWDED = 15;
 const RIM = 3.5 * LINE;
 
 /**
- * `marks` are `{x, y, radius, text, bold}` in screen pixels, the most important first, and about `spacing` apart.
+ * `marks` are `{x, y, radius, text, bold, neighbours}` in screen pixels, the most important first, `spacing` apart.
  * Gives each the offset of its label's centre, or null. A bold label is shown even if it covers another.
  */
 export function placeLabels(marks, width, height, spacing) {
@@ -20,7 +20,8 @@ export function placeLabels(marks, width, height, spacing) {
   const offsets = new Map();
   for (const mark of inView) {
     const boxes = candidates(mark, width, height, spacing < CROWDED);
-    const box = boxes.find(fits) ?? (mark.bold ? boxes[0] : null);
+    const free = boxes.filter(fits);
+    const box = free.find((each) => !hidesLink(each, mark)) ?? free[0] ?? (mark.bold ? boxes[0] : null);
     if (!box) continue;
     taken.push(box);
     offsets.set(mark, { x: box.x - mark.x, y: box.y - mark.y });
@@ -40,6 +41,20 @@ function candidates({ x, y, radius, text, bold }, width, height, crowded) {
   // A name set a line further off is clear only at the rim, where no link runs between it and its switch.
   const further = y < RIM || y > height - RIM ? [row(outwards, 1)] : [];
   return [row(outwards, 0), ...further, row(-outwards, 0), ...beside, ...(bold ? [row(1, 1), row(-1, 1)] : [])];
+}
+
+/** Whether one of the switch's own links runs under the box. */
+function hidesLink(box, { x, y, neighbours }) {
+  return neighbours.some((far) => {
+    const angle = Math.atan2(far.y - y, far.x - x);
+    const along = (pixels) => ({
+      x: x + pixels * Math.cos(angle),
+      y: y + pixels * Math.sin(angle),
+      across: 1,
+      down: 1,
+    });
+    return [12, 18, 24, 32, 44].some((pixels) => overlap(box, along(pixels)));
+  });
 }
 
 const within = ({ x, y, across, down }, width, height) =>

@@ -133,6 +133,7 @@ export class SubstrateMap {
       radius: (this.#nodeSize * (node.hasClass("guest") ? GUEST_GROWTH : 1)) / 2 + 1,
       text: node.data("text"),
       bold: node.is(BOLD),
+      neighbours: node.neighborhood("node").map((other) => other.renderedPosition()),
       lit: node.hasClass("lit"),
     }));
     marks.sort((one, other) => other.bold - one.bold || other.lit - one.lit || one.x - other.x);

@@ -2,7 +2,7 @@
 
 import { percent, rate } from "../format.js";
 import { networkKey } from "../state.js";
-import { hasFailed, isStranded, routes, share } from "../substrate.js";
+import { followsSwitch, hasFailed, routes, share } from "../substrate.js";
 
 const LONGEST_LABEL = 28;
 
@@ -22,7 +22,7 @@ export const band = (part) => BANDS.findLast(({ from }) => part + (part && 1e-9)
  * and `troubled` the degraded networks to mark where there is no substrate state to tell of failures.
  */
 export function scene({ switches, links }, chosen, network, wire, troubled) {
-  const wires = network?.links.filter((_, index) => wire === null || index === wire) ?? [];
+  const wires = network?.links[wire] ? [network.links[wire]] : (network?.links ?? []);
   const [working, spare] = [false, true].map((backup) => crossed(wires, backup));
   const guests = guestsBySwitch(network);
   const ailing = new Set(troubled.flatMap((each) => Object.values(each.nodes)));
@@ -65,7 +65,7 @@ export function scene({ switches, links }, chosen, network, wire, troubled) {
         backup: spare.links.has(id) && !working.links.has(id),
         faded: (network ? !lit : chosen.kind === "switch" && switches.has(chosen.id) && !nearChosen) && !down,
         down,
-        stranded: down && isStranded(link, switches),
+        stranded: down && followsSwitch(link, switches),
         chosen: chosen.kind === "link" && chosen.id === id,
       },
     );

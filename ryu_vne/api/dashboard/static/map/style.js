@@ -35,7 +35,6 @@ export function styleSheet(container, pixel, nodeSize, lineWeight) {
       "overlay-opacity": 0,
       color: colour("text"),
       "text-valign": "center",
-      "text-events": "yes",
       "text-background-color": colour("surface"),
       "text-background-opacity": 0.85,
       "text-background-shape": "round-rectangle",

@@ -2,7 +2,7 @@
 
 import { moment, naturally } from "../format.js";
 import { isOperator, memoized, networkKey, state } from "../state.js";
-import { hasFailed, isStranded, substrate } from "../substrate.js";
+import { followsSwitch, hasFailed, substrate } from "../substrate.js";
 import { Badge, html, NetworkRef, Ref } from "./parts.js";
 
 const MOST_SHOWN = 100;
@@ -21,17 +21,18 @@ export function Attention() {
     [...items.values()]
       .filter(test)
       .map(({ id, state: word }) => [word, html`${kind} <${Ref} kind=${kind} id=${id} />`]);
+  const byItself = (test) => (link) => test(link) && !followsSwitch(link, switches);
   const isDrained = (item) => item.state === "drained";
   const items = [
     ...having(switches, "switch", hasFailed),
-    ...having(links, "link", (link) => hasFailed(link) && !isStranded(link, switches)),
+    ...having(links, "link", byItself(hasFailed)),
     ...degraded().map(({ tenant, name, reason }) => [
       "degraded",
       html`<${NetworkRef} tenant=${tenant} name=${name} />: ${reason}`,
     ]),
     ...(state.topology?.warnings ?? []).map((text) => ["warning", text]),
     ...having(switches, "switch", isDrained),
-    ...having(links, "link", isDrained),
+    ...having(links, "link", byItself(isDrained)),
   ];
   return html`<section aria-label="Needs attention">
     <h2>Needs attention ${items.length > 0 && html`<span class="badge bad">${items.length}</span>`}</h2>

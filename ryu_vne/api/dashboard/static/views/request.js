@@ -40,7 +40,7 @@ export function DraftForm() {
     <fieldset disabled=${busy === "confirm"} onDragOver=${(event) => event.preventDefault()} onDrop=${drop}>
       <div class="actions">
         <label class="button">Choose a file<input type="file" onChange=${choose} /></label>
-        <span class="hint grow">${file?.name ?? "or drop one, or paste"}</span>
+        <span class="hint grow">${file?.name ?? "or paste"}</span>
         ${isOperator() && !replaces && html`<${TenantChoice} />`}
       </div>
       <textarea
