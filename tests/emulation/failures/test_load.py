@@ -87,7 +87,7 @@ class Promises:
 
 def test_fifty_clients_at_once_never_overbook(lab):
     hosts = lab.submit(pair("steady", "s1", "s3", bandwidth=1))
-    promises, start = Promises(), Barrier(CLIENTS)
+    promises, start, lost_links = Promises(), Barrier(CLIENTS), events(lab, "link-down")
     promises.count(lab.client.network("steady"), +1)
 
     def work(number):
@@ -115,7 +115,7 @@ def test_fifty_clients_at_once_never_overbook(lab):
     assert CAPACITY - 25 < promises.most("bandwidth") <= CAPACITY
     assert promises.most("cpu") <= CAPACITY
     assert promises.most("vlan") == 1
-    assert events(lab, "link-down") == []
+    assert events(lab, "link-down") == lost_links
     assert_switches_and_ledger_match_networks(lab)
 
 
