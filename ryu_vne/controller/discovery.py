@@ -10,11 +10,11 @@ from ryu_vne.controller.framework import ofp, parser
 from ryu_vne.controller.probes import Probes
 from ryu_vne.controller.session import serialised
 from ryu_vne.model.network import Cable, Port, cable_between
-from ryu_vne.service.service import TICK_SECONDS, Service
+from ryu_vne.service.service import Service
 from ryu_vne.service.switches import SwitchUnreachable
 
 ROUND_SECONDS = 1.0
-OVERDUE_SECONDS = 0.25
+OVERDUE_SECONDS = 0.3
 RETRIES = 5
 RETRY_SECONDS = 0.1
 
@@ -36,7 +36,7 @@ class Discovery:
         self._heard: dict[Port, tuple[Port, float]] = {}
         self._listening: set[int] = set()
         self._suspects: set[Cable] = set()
-        self._ticks = 0
+        self._next_round = 0.0
 
     def switch_left(self, dpid: int) -> None:
         self._listening.discard(dpid)
@@ -71,12 +71,17 @@ class Discovery:
             self.probe([port])
 
     def tick(self) -> None:
-        """Probe this tick's share of the switches, and look into links that are overdue."""
-        self._ticks += 1
-        for place, dpid in enumerate(list(self._wiring.switches)):
-            if (place + self._ticks) % round(ROUND_SECONDS / TICK_SECONDS) == 0 or dpid not in self._listening:
+        """Probe every switch once a round, and look into links that are overdue."""
+        # All at once: software switches pay for each time they are woken, more than for each frame.
+        new_round = time.monotonic() >= self._next_round
+        if new_round:
+            self._next_round = time.monotonic() + ROUND_SECONDS
+        for dpid in list(self._wiring.switches):
+            if new_round or dpid not in self._listening:
                 self.probe_switch(dpid)
-        since = time.monotonic() - ROUND_SECONDS - OVERDUE_SECONDS
+        since = self._next_round - ROUND_SECONDS
+        if time.monotonic() < since + OVERDUE_SECONDS:
+            return
         for cable, record in self._wiring.cables.items():
             overdue = record.state != "down" and not self._crossed_since(cable, since)
             if overdue and cable not in self._suspects and self._is_watched(cable):

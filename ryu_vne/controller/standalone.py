@@ -62,3 +62,5 @@ def _tune_process() -> None:
     sys.setswitchinterval(0.001)
     # Imported code never becomes garbage; scanning it only lengthens pauses.
     gc.freeze()
+    # Rules are many small objects that live long.
+    gc.set_threshold(20_000)

@@ -17,9 +17,8 @@ class Change(NamedTuple):
         return 5 - depth if self.command == "delete" else depth
 
     @property
-    def moves_traffic(self) -> bool:
-        """Whether tenants' frames go another way, or at another rate, the moment this is applied."""
-        return self.command == "modify" or (isinstance(self.rule, Flow) and self.rule.is_ingress)
+    def is_ingress(self) -> bool:
+        return isinstance(self.rule, Flow) and self.rule.is_ingress
 
 
 def additions(wanted: Table, present: Table) -> list[Change]:

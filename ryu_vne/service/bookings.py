@@ -69,6 +69,7 @@ class Bookings:
         self.endpoints: Counter[Port] = Counter()
         self.demand: dict[str, Counter[str]] = defaultdict(Counter)
         self.ids: dict[Pool, set[int]] = defaultdict(set)
+        self.version = 0
         self._held: dict[NetworkKey, Footprint] = {}
         self._cursors: dict[Pool, int] = {}
 
@@ -77,6 +78,7 @@ class Bookings:
 
     def hold(self, key: NetworkKey, footprint: Footprint) -> None:
         """Replace what a network holds."""
+        self.version += 1
         old = self._held.pop(key, None) or Footprint()
         if footprint.demand:
             self._held[key] = footprint

@@ -14,6 +14,11 @@ class Health:
     def __init__(self, state: State) -> None:
         self._state = state
         self.failed = {cable for cable, seen in state.wiring.cables.items() if seen.state in ("down", "damped")}
+        self._dead_ports = {
+            port
+            for port in state.bookings.endpoints
+            if port.dpid in state.wiring.switches and not state.wiring.is_up(port)
+        }
         # Where capacity has fallen below the bookings, the newest networks give way.
         self.evicted: dict[tuple[NetworkKey, int], set[Cable]] = {}
         self._short_of_cpu: dict[NetworkKey, str] = {}
@@ -25,18 +30,24 @@ class Health:
         """Why the network is degraded, if it is."""
         return next(self._faults(network), None)
 
+    def is_hit(self, network: Network) -> bool:
+        """A quick test that is true of every network with a route over a failed cable."""
+        held = self._state.bookings.held(network.key).bandwidth
+        return bool(self.failed) and not self.failed.isdisjoint(held)
+
     def _faults(self, network: Network) -> Iterator[str]:
         state, topology, wiring = self._state, self._state.topology, self._state.wiring
+        hit = self.is_hit(network)
         for node, dpid in network.hosts.items() if wiring.lost_switches else ():
             if dpid in wiring.lost_switches:
                 yield f"node {node} is on switch {topology.name(dpid)}, which is not connected"
         for index, (link, wire) in enumerate(zip(network.request.links, network.wires, strict=True)):
             for node, port in ((link.source, wire.source.port), (link.target, wire.target.port)):
-                if port.dpid in wiring.switches and not wiring.is_up(port):
+                if port in self._dead_ports:
                     yield f"node {node} is on port {port.number} of switch {topology.name(port.dpid)}, which is down"
             if not wire.path:
                 yield f"link {link} is suspended: no path has {public(link.bandwidth)} Mbit/s free"
-            for hops, role in ((wire.path, "link"), (wire.backup, "the backup of link")) if self.failed else ():
+            for hops, role in ((wire.path, "link"), (wire.backup, "the backup of link")) if hit else ():
                 for cable in self.failed.intersection(hop.cable for hop in hops):
                     how = "down" if wiring.cables[cable].state == "down" else "flapping"
                     yield f"{role} {link} crosses {topology.links[cable].id}, which is {how}, and has no other path yet"

@@ -83,7 +83,7 @@ class Maintenance:
             event = state.journal.event(actor, "drained" if drained else "undrained", target)
             state.journal.write(Batch(drains={drain: drained}, events=[event]))
             state.drains ^= {drain}
-            state.capacity_changed()
+            state.topology_changed()
 
     def _rehearse(self, networks: Networks, strategy: Strategy, *, pause: bool) -> Networks:
         """Plan on a ledger of our own. `pause` lets other tasks run between networks."""

@@ -87,6 +87,7 @@ class Planner:
                 if attempt > 1 and took < QUICK_SECONDS:
                     turn.enter_context(self._contended)
                 job = Job(self._room(request, old, detours), request, algorithm, state.settings.options)
+                versions = state.version, state.bookings.version
                 result, suggestion = self._search(job, not detours.avoid)
             took = result.seconds
             if result.embedding is None:
@@ -94,7 +95,8 @@ class Planner:
                     raise NoRoom(detours.explain(result.reason), suggestion)
                 detours.avoid.clear()
                 continue
-            rest = remainder(self._room(request, old, detours), request)
+            untouched = versions == (state.version, state.bookings.version)
+            rest = remainder(job.room if untouched else self._room(request, old, detours), request)
             if rest.request.links != result.request.links or rest.obstacle:
                 continue
             if violation(rest.ledger, rest.request, result.embedding):

@@ -39,10 +39,10 @@ class Reconciler:
             self.wanted[dpid].update(table)
 
     def install(self, tables: Tables) -> None:
-        """Add or alter rules, the way ahead before the way in. Raises SwitchFailed at the first trouble."""
+        """Add rules, and once every switch has them, alter those that carry traffic. Raises SwitchFailed."""
         changes = {dpid: additions(table, self.wanted[dpid]) for dpid, table in tables.items()}
-        for live in (False, True):
-            step = {dpid: [c for c in some if c.moves_traffic == live] for dpid, some in changes.items()}
+        for command in ("add", "modify"):
+            step = {dpid: [change for change in some if change.command == command] for dpid, some in changes.items()}
             if failures := self._apply(step):
                 raise failures[0]
 
@@ -83,7 +83,7 @@ class Reconciler:
         doubts = self._doubts[dpid]
         try:
             found = self.drift(dpid, meter_ids)
-            drift = [change for change in found if prune or change.command != "delete" or change.moves_traffic]
+            drift = [change for change in found if prune or change.command != "delete" or change.is_ingress]
             refused = self._send(dpid, drift)() if drift else []
         except SwitchUnreachable:
             self.doubt(dpid)

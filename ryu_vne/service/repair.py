@@ -10,6 +10,7 @@ from ryu_vne.service.errors import Unavailable
 from ryu_vne.service.health import Health
 from ryu_vne.service.rerouting import Rerouter, unsettled_links
 from ryu_vne.service.state import State
+from ryu_vne.service.topology import Topology
 from ryu_vne.service.transition import transition
 
 RETRY_SECONDS = 0.25
@@ -45,6 +46,7 @@ class Repair:
         self._not_before: dict[NetworkKey, float] = {}
         self._failures: dict[NetworkKey, tuple[str, float]] = {}
         self._seen_version = -1
+        self._seen_topology: Topology | None = None
         self._scheduled = False
 
     def soon(self) -> None:
@@ -63,15 +65,23 @@ class Repair:
         self._scheduled, self._seen_version = False, state.version
         self._not_before = {key: time for key, time in self._not_before.items() if time > now}
         self._degraded = {key: reason for key, reason in self._degraded.items() if key in state.networks}
-        self._failures = {key: failure for key, failure in self._failures.items() if key in self._degraded}
+        self._failures = {key: failure for key, failure in self._failures.items() if key in state.networks}
         if not state.journal.leads:
             return
         health = Health(state)
-        for key, network in list(state.networks.items()):
+        # On the same topology, only a network that has changed, or was not well before, can need anything.
+        everything = state.topology is not self._seen_topology or health.evicted
+        keys = state.networks if everything else state.networks.keys() & {*state.fresh, *self._degraded}
+        networks = sorted((state.networks[key] for key in keys), key=lambda network: network.created)
+        self._seen_topology, state.fresh = state.topology, set()
+        for network in networks:
+            key = network.key
             if key in self._mending or key in self._not_before:
+                state.fresh.add(key)
                 continue
             if unsettled_links(state, health, network):
                 self._mending.add(key)
+                state.fresh.add(key)
                 state.runtime.spawn(partial(self._mend, key))
             else:
                 self._report(network, health)

@@ -22,12 +22,13 @@ def is_drained(state: State, wire: Wire) -> bool:
 
 def unsettled_links(state: State, health: Health, network: Network) -> list[int]:
     """The places of the links that should be somewhere else."""
+    hit = health.is_hit(network)
     return [
         index
         for index, wire in enumerate(network.wires)
         if not (wire.backup if network.request.protected else wire.path)
         or (network.key, index) in health.evicted
-        or _crosses(wire.hops, health.failed)
+        or (hit and _crosses(wire.hops, health.failed))
         or is_drained(state, wire)
     ]
 
@@ -108,4 +109,4 @@ def _find_route(
 
 
 def _crosses(hops: tuple[Hop, ...], cables: set[Cable]) -> bool:
-    return bool(cables) and any(hop.cable in cables for hop in hops)
+    return any(hop.cable in cables for hop in hops)

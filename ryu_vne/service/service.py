@@ -95,7 +95,7 @@ class Service:
         state.wiring.tick()
         if not state.discovered and self._discovery_is_over():
             state.discovered = True
-            state.capacity_changed()
+            state.topology_changed()
             LOG.info("discovered %d switches and %d links", len(state.wiring.switches), len(state.live.links))
         self.upkeep.tick()
         self._repair.tick()

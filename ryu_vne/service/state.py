@@ -6,7 +6,7 @@ from ryu_vne.dataplane.pipeline import network_rules
 from ryu_vne.dataplane.rules import meter_ids
 from ryu_vne.model import Substrate
 from ryu_vne.model.event import CONTROLLER
-from ryu_vne.model.network import Cable, Network
+from ryu_vne.model.network import Cable, Network, NetworkKey
 from ryu_vne.service.bookings import Bookings, Footprint
 from ryu_vne.service.journal import Journal
 from ryu_vne.service.reconciler import Reconciler, Tables
@@ -46,6 +46,8 @@ class State:
         self.troubled: dict[int, float] = {}
         self.discovered = False
         self.version = 0
+        # Networks that have changed since repair last looked.
+        self.fresh: set[NetworkKey] = set()
         self.on_failure: Callable[[], None] = lambda: None
         self.dpids = {drain for drain in self.drains if isinstance(drain, int)}
         self._topology: Topology | None = None

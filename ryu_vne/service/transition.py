@@ -38,6 +38,7 @@ def transition(state: State, key: NetworkKey, new: Network | None, event: Event,
         raise
     if new:
         state.networks[key] = new
+        state.fresh.add(key)
     else:
         del state.networks[key]
     _break(state, old_rules, new_rules)

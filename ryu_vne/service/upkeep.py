@@ -30,7 +30,8 @@ class Upkeep:
         self._pruning = False
         self._base: dict[int, Table] = {}
         self._running: set[tuple[str, int]] = set()
-        self._due: dict[tuple[str, int], float] = {}
+        self._audit_due: dict[int, float] = {}
+        self._poll_due = 0.0
 
     def switch_connected(self, dpid: int, info: SwitchInfo) -> None:
         """Returns when the switch is in line, or has failed to answer."""
@@ -65,24 +66,21 @@ class Upkeep:
 
     def tick(self) -> None:
         state, now = self._state, self._state.runtime.monotonic()
-        settings = state.settings
-        meters = state.bookings.endpoints.total()
-        polling = max(settings.stats_interval, meters / METERS_A_SECOND)
-        for place, dpid in enumerate(list(state.wiring.switches), 1):
-            in_sync = dpid in state.reconciler.in_sync
-            auditing = settings.audit_interval if in_sync else RESYNC_SECONDS
-            chores = [("audit", REFUSED_SECONDS if dpid in state.reconciler.refused else auditing, self._synchronise)]
-            if in_sync:
-                chores.append(("poll", polling, self._poll))
-            for name, interval, chore in chores:
-                # The first wait differs by switch, which spreads the work over the interval.
-                due = self._due.setdefault((name, dpid), now + interval * place / len(state.wiring.switches))
-                self._due[name, dpid] = min(due, now + interval)
-                if due <= now:
-                    self._due[name, dpid] = now + interval
-                    state.runtime.spawn(partial(self._run, name, dpid, chore))
-            if not in_sync:
-                self._due.pop(("poll", dpid), None)
+        reconciler, dpids = state.reconciler, list(state.wiring.switches)
+        for place, dpid in enumerate(dpids, 1):
+            interval = state.settings.audit_interval if dpid in reconciler.in_sync else RESYNC_SECONDS
+            if dpid in reconciler.refused:
+                interval = REFUSED_SECONDS
+            # The first wait differs by switch, which spreads audits over the interval.
+            due = min(self._audit_due.get(dpid, now + interval * place / len(dpids)), now + interval)
+            self._audit_due[dpid] = now + interval if due <= now else due
+            if due <= now:
+                state.runtime.spawn(partial(self.check, dpid))
+        if now >= self._poll_due:
+            meters = state.bookings.endpoints.total()
+            self._poll_due = now + max(state.settings.stats_interval, meters / METERS_A_SECOND)
+            for dpid in reconciler.in_sync:
+                state.runtime.spawn(partial(self._run, "poll", dpid, self._poll))
 
     def audit(self) -> AuditDocument:
         """Read every switch, and change nothing."""
@@ -117,7 +115,7 @@ class Upkeep:
         drift, refused = state.reconciler.synchronise(dpid, state.meter_ids(dpid), prune=self._may_prune())
         self._first_mended.setdefault(dpid, state.runtime.monotonic())
         if not was_in_sync and not refused and dpid in state.reconciler.in_sync:
-            self._due.pop(("audit", dpid), None)
+            self._audit_due.pop(dpid, None)
         name = state.topology.name(dpid)
         if refused and not was_refusing:
             state.journal.note(CONTROLLER, "failed", f"switch {name} refused {len(refused)} rules: {refused[0][1]}")
