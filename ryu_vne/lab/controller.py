@@ -1,7 +1,5 @@
 """`ryu-vne serve` as a child process."""
 
-import os
-import signal
 import socket
 import subprocess
 import sys
@@ -11,7 +9,7 @@ from pathlib import Path
 
 from ryu_vne.lab.errors import LabError
 from ryu_vne.lab.namespace import Namespace
-from ryu_vne.lab.processes import last_lines, start_daemon
+from ryu_vne.lab.processes import kill_family, last_lines, start_daemon
 
 LOOPBACK = "127.0.0.1"
 STOP_SECONDS = 5
@@ -74,9 +72,7 @@ class Controller:
     def kill(self) -> None:
         """SIGKILL, for it and the workers that it has started."""
         if self.process:
-            if self.process.returncode is None:
-                os.killpg(self.process.pid, signal.SIGKILL)
-            self.process.wait()
+            kill_family(self.process)
             self.process = None
 
     def check(self) -> None:

@@ -2,7 +2,6 @@
 
 import ctypes
 import os
-import signal
 import socket
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
@@ -10,7 +9,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from ryu_vne.lab.errors import LabError
-from ryu_vne.lab.processes import in_own_thread, run
+from ryu_vne.lab.processes import in_own_thread, kill_processes, run
 
 T = TypeVar("T")
 CLONE_NEWNET = 0x4000_0000
@@ -65,10 +64,7 @@ class Namespace:
     def close(self) -> None:
         """Kill whatever still runs in here, such as a server started at the prompt, and let go."""
         identity = os.readlink(self.path)
-        for entry in os.listdir("/proc"):
-            with suppress(OSError):  # it ended meanwhile
-                if entry.isdigit() and os.readlink(f"/proc/{entry}/ns/net") == identity:
-                    os.kill(int(entry), signal.SIGKILL)
+        kill_processes(lambda process: os.readlink(process / "ns/net") == identity)
         os.close(self._descriptor)
 
     def _call(self, function: Callable[[], T]) -> T:

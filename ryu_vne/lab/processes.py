@@ -1,11 +1,12 @@
 """Child processes that never outlive the lab."""
 
+import os
 import signal
 import subprocess
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from threading import current_thread, main_thread
 from typing import Any, TypeVar
@@ -46,6 +47,35 @@ def start_daemon(command: Sequence[str], log: Path, **options: Any) -> subproces
     with log.open("ab") as output:
         options.update(stdin=subprocess.DEVNULL, stdout=output, stderr=output, start_new_session=True)
         return _parent.submit(lambda: subprocess.Popen(guarded, **options)).result()
+
+
+def kill_processes(is_ours: Callable[[Path], bool]) -> None:
+    """Kill the processes for whose folder in /proc `is_ours` holds, until it holds for none."""
+
+    def none_left() -> bool:
+        found = False
+        for process in (Path("/proc", name) for name in os.listdir("/proc") if name.isdigit()):
+            with suppress(OSError):  # it ended meanwhile
+                if is_ours(process):
+                    found = True
+                    os.kill(int(process.name), signal.SIGKILL)
+        return not found
+
+    wait_until(none_left, "the lab's processes to end", pause=0.005)
+
+
+def kill_family(process: subprocess.Popen[bytes]) -> None:
+    """Kill a process and its children, even those in sessions of their own."""
+
+    def is_living_child(other: Path) -> bool:
+        state, parent = (other / "stat").read_bytes().rpartition(b")")[2].split()[:2]
+        return state != b"Z" and int(parent) == process.pid
+
+    if process.poll() is None:
+        process.send_signal(signal.SIGSTOP)  # so that it starts no more
+        kill_processes(is_living_child)
+        process.kill()
+        process.wait()
 
 
 def in_own_thread(function: Callable[[], T]) -> T:
