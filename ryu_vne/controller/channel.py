@@ -9,7 +9,7 @@ from ryu_vne.controller import decoding, encoding
 from ryu_vne.controller.framework import eventlet, parser
 from ryu_vne.controller.session import Answer, Session
 from ryu_vne.dataplane.changes import Change
-from ryu_vne.dataplane.rules import COOKIE, Rule, Table
+from ryu_vne.dataplane.rules import COOKIE, Flow, Rule, Table
 from ryu_vne.service.switches import Counters, Refused, SwitchInfo, SwitchUnreachable
 
 T = TypeVar("T")
@@ -35,8 +35,10 @@ class Channel:
         except SwitchUnreachable as error:
             return _raising(error)
         sent: list[tuple[Change | None, Any]] = []
-        for _, stage in groupby(changes, key=lambda change: change.stage):
-            # A switch may reorder messages that no barrier separates.
+        for _, stage in groupby(
+            changes, key=lambda change: (change.command == "delete", isinstance(change.rule, Flow))
+        ):
+            # A switch may reorder messages that no barrier separates, and flows depend on meters and groups.
             if sent:
                 sent.append((None, parser.OFPBarrierRequest(session.datapath)))
             sent += [(change, encoding.message(session.datapath, change)) for change in stage]
