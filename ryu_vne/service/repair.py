@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import pairwise
 
 from ryu_vne.model.event import CONTROLLER
 from ryu_vne.model.network import Network, NetworkKey, Wire
@@ -28,7 +29,7 @@ def move(state: State, key: NetworkKey, strategy: Strategy, actor: str, kind: st
         if new == old:
             return False
         moves = [
-            f"{link} from {_route(state, before)} to {_route(state, after)}"
+            f"link {link} now takes {_route(state, after)} (was {_route(state, before)})"
             for link, before, after in zip(old.request.links, old.wires, new.wires, strict=True)
             if before != after
         ]
@@ -119,5 +120,12 @@ class Repair:
 
 
 def _route(state: State, wire: Wire) -> str:
-    paths = (" ".join(named_path(state, hops, 0).links) for hops in (wire.path, wire.backup) if hops)
-    return " with backup ".join(paths) or "no path"
+    """Switches in order, with a link's id where it is not simply named after them."""
+    routes = []
+    for path in (named_path(state, hops, 0) for hops in (wire.path, wire.backup) if hops):
+        steps = [
+            far if link in (f"{near}-{far}", f"{far}-{near}") else f"[{link}] {far}"
+            for (near, far), link in zip(pairwise(path.nodes), path.links, strict=True)
+        ]
+        routes.append(" > ".join([path.nodes[0], *steps]))
+    return ", backup ".join(routes) or "no path"

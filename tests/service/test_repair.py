@@ -36,6 +36,7 @@ def test_with_no_room_a_network_is_degraded_until_capacity_returns(world):
     assert world.carries(hit)
     kinds = [event["kind"] for event in world.service.events("operator") if event["network"] == "hit"]
     assert kinds == ["created", "degraded", "rerouted", "healed"]
+    assert world.service.events("operator")[-2]["detail"] == "link a-b now takes s1 > s5 > s4 > s3 (was s1 > s2 > s3)"
 
 
 def test_a_repair_honours_max_delay(make_world):
