@@ -31,6 +31,8 @@ def embed(
 
 
 def _check_input(substrate: Substrate, request: Request) -> None:
+    if not request.nodes:
+        raise InputError(f"request {request.name} has no nodes")
     kinds = {host.position.geographic for host in substrate.nodes if host.position}
     for node in request.nodes:
         for pin in node.pins:

@@ -21,6 +21,8 @@ _BATCH = 6
 _CHOKED = 3
 # Work allowed for untangling one child's routes, for each unit of width.
 _PATIENCE = 40
+# Dead ends in one step that are put up with even when the allowance is spent.
+_DEAD_ENDS = 6
 
 
 class _Outlook(NamedTuple):
@@ -37,7 +39,8 @@ class Beam:
 
     A child is ranked by its excess, a lower bound on that of the links still to route, and guesses. Working that out
     is dear, so each stage waits in one heap under the rank known so far: a tier of hosts, a host, a routed child.
-    After `allowance` work the beam narrows to one, and after three times that it gives up.
+    After `allowance` work it hurries: it narrows to one and takes the first child that it can route. After three
+    times that it gives up, unless it is on its way to the first placement and has met few dead ends.
     """
 
     def __init__(self, problem: Problem, penalties: Penalties, width: int, ceiling: float, allowance: float) -> None:
@@ -45,22 +48,20 @@ class Beam:
         self._narrow_at, self._stop_at = problem.budget.spent + allowance, problem.budget.spent + 3 * allowance
         self.exhaustive = True
         self.stuck = Stuck(0)
-        self._heap: list[tuple[float, int, Callable[[], None]]] = []
+        self._heap: list[tuple[bool, float, int, Callable[[], None]]] = []
         self._order = count()
+        self._dead_ends = 0
         self._chosen: list[Partial] = []
 
     def run(self, steps: list[Step]) -> Iterator[Placement]:
         """Ever cheaper placements."""
-        budget = self.problem.budget
         partials = [Partial([-1] * len(steps), [[(0, domain)] for domain in self.problem.domains])]
         for step in steps:
-            self.stuck, self._heap, self._chosen = Stuck(step.node), [], []
+            self.stuck, self._heap, self._chosen, self._dead_ends = Stuck(step.node), [], [], 0
             for parent in partials:
                 self._offer_tiers(step, parent)
-            while self._heap and len(self._chosen) < self.width:
-                if budget.spent > (self._narrow_at if self._chosen else self._stop_at):
-                    break
-                heappop(self._heap)[2]()
+            while self._heap and not self._enough():
+                heappop(self._heap)[3]()
             self.exhaustive &= not self._heap
             partials = self._chosen
             if not partials:
@@ -70,8 +71,18 @@ class Beam:
         for finished in sorted(partials, key=lambda finished: finished.excess + finished.penalty):
             yield from self._finish(finished)
 
-    def _push(self, rank: float, stage: Callable[[], None]) -> None:
-        heappush(self._heap, (rank, next(self._order), stage))
+    @property
+    def _hurried(self) -> bool:
+        return self.problem.budget.spent > self._narrow_at
+
+    def _enough(self) -> bool:
+        if self._chosen:
+            return self._hurried or len(self._chosen) == self.width
+        hopeless = self.ceiling < math.inf or self._dead_ends > _DEAD_ENDS
+        return hopeless and self.problem.budget.spent > self._stop_at
+
+    def _push(self, rank: float, stage: Callable[[], None], urgent: bool = False) -> None:
+        heappush(self._heap, (not urgent, rank, next(self._order), stage))
 
     def _offer_tiers(self, step: Step, parent: Partial) -> None:
         vacant, bound, least, guess, watched = ~parent.taken, 0, 0, parent.excess + parent.penalty, []
@@ -111,8 +122,9 @@ class Beam:
                 bound += least
                 rank += stake if least > tiers[0][0] else stake / math.sqrt(choices.bit_count())
             if outlook.floor + bound < self.ceiling:
-                self._push(rank + bound, later(self._route, step, outlook.parent, host, excess, rank + bound))
-                worst = max(worst, rank + bound)
+                rank += bound
+                self._push(rank, later(self._route, step, outlook.parent, host, excess, rank), self._hurried)
+                worst = max(worst, rank)
         if len(hosts) > _BATCH:
             self._push(worst, later(self._weigh, step, outlook, excess, hosts[_BATCH:]))
 
@@ -121,12 +133,13 @@ class Beam:
         if isinstance(child, Stuck):
             # Where the request's own load was in the way, more patience might have helped.
             self.exhaustive &= not child.load
+            self._dead_ends += 1
             self.stuck = child if self.stuck.wire is None else self.stuck
             return
         child.floor += excess
         child.penalty += self.penalties[step.node][host]
         surprise = child.excess - parent.excess - excess + choked(self.problem, child) * _CHOKED * self.problem.unit
-        if surprise > 0:
+        if surprise > 0 and not self._hurried:
             self._push(rank + surprise, later(self._chosen.append, child))
         else:
             self._chosen.append(child)

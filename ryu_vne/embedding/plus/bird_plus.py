@@ -13,7 +13,6 @@ from ryu_vne.embedding.plus.problem import Problem
 from ryu_vne.embedding.plus.pruning import prune
 from ryu_vne.embedding.plus.search import Search
 from ryu_vne.model import Ledger, Request
-from ryu_vne.embedding.plus.tune import P
 
 
 @declare(max_delay=True, protected=True)
@@ -32,7 +31,7 @@ def bird_plus(ledger: Ledger, request: Request, options: Options) -> Outcome:
     search, cut_short = Search(problem, options.effort), True
     with suppress(OutOfTime):
         search.run()
-        if search.best is None and not capabilities(bird_vne).unmet(request) and not P.get("nobird"):
+        if search.best is None and not capabilities(bird_vne).unmet(request):
             published = bird_vne_until(ledger, request, options.k, deadline).embedding
             if published is not None:
                 return Outcome(published)

@@ -52,14 +52,10 @@ def _distinct_ends(block: tuple[int, int]) -> tuple[int, int]:
 def prune(problem: Problem) -> str | None:
     """Narrow the node domains. Returns why no embedding exists, where that is proven."""
     ledger, request = problem.ledger, problem.request
-    islands: dict[int, list[int]] = {}
-    links = []
+    islands, links = _islands(problem), []
     for wire in problem.wires:
         problem.budget.deadline.check()
-        key = wire.bandwidth if wire.protected else id(wire.adjacent)
-        if key not in islands:
-            islands[key] = _bridgeless(ledger, wire) if wire.protected else components(wire.adjacent)
-        links.append(_reach(wire, islands[key], problem.domains[wire.source], problem.domains[wire.target]))
+        links.append(_reach(wire, islands[wire.bandwidth], problem.domains[wire.source], problem.domains[wire.target]))
     domains = Domains(problem.domains[:], links, [(wire.source, wire.target) for wire in problem.wires])
 
     # Links on their own come first: a reason about one link is the plainest.
@@ -82,6 +78,20 @@ def prune(problem: Problem) -> str | None:
     )
 
 
+def _islands(problem: Problem) -> dict[int, list[int]]:
+    """For each bandwidth, the sets of nodes that a path joins; or two link-disjoint paths, for a protected request."""
+    islands: dict[int, list[int]] = {}
+    wider: Wire | None = None
+    for wire in sorted(problem.wires, key=lambda wire: -wire.bandwidth):
+        problem.budget.deadline.check()
+        known = islands[wider.bandwidth] if wider else []
+        if wider is None or wider.adjacent is not wire.adjacent:
+            adjacent = _without_bridges(problem.ledger, wire) if wire.protected else wire.adjacent
+            known = components(adjacent, max(known, key=int.bit_count, default=0))
+        islands[wire.bandwidth], wider = known, wire
+    return islands
+
+
 def _reach(wire: Wire, islands: list[int], sources: int, targets: int) -> ReachDomain:
     blocks = [(sources & island, targets & island) for island in islands]
     if wire.max_delay is None or min(sources.bit_count(), targets.bit_count()) > _TIMED_HOSTS:
@@ -91,15 +101,14 @@ def _reach(wire: Wire, islands: list[int], sources: int, targets: int) -> ReachD
     return ReachDomain([(starts & wire.in_time(t), 1 << t) for starts, stops in blocks for t in members(stops)])
 
 
-def _bridgeless(ledger: Ledger, wire: Wire) -> list[int]:
-    """The sets of nodes that two link-disjoint paths join."""
+def _without_bridges(ledger: Ledger, wire: Wire) -> list[int]:
     between, free = wiring_of(ledger.substrate).between, ledger.free_bandwidth
     adjacent = wire.adjacent[:]
     for here, there in nx.bridges(nx.from_dict_of_lists(dict(enumerate(map(members, adjacent))))):
         if sum(free[link] >= wire.bandwidth for link in between[here][there]) == 1:
             adjacent[here] ^= 1 << there
             adjacent[there] ^= 1 << here
-    return components(adjacent)
+    return adjacent
 
 
 def _cramped_hosts(problem: Problem) -> list[int]:

@@ -98,15 +98,18 @@ def layers_between(adjacent: list[int], source: int, target: int) -> list[int] |
     return out + back[::-1]
 
 
-def components(adjacent: list[int]) -> list[int]:
-    """The sets of nodes that can reach one another; a node with no neighbour is in none."""
+def components(adjacent: list[int], joined: int = 0) -> list[int]:
+    """The sets of nodes that can reach one another; a node with no neighbour is in none.
+
+    `joined` is a set of nodes already known to reach one another, which spares most of the search.
+    """
     found, rest = [], (1 << len(adjacent)) - 1
     while rest:
-        ring = component = rest & -rest
+        ring = component = joined & rest or rest & -rest
         rest ^= ring
         while ring and rest:
             if rest.bit_count() < ring.bit_count():
-                ring = bitset(node for node in members(rest) if adjacent[node] & ring)
+                ring = bitset([node for node in members(rest) if adjacent[node] & ring])
             else:
                 ring = union(adjacent, ring) & rest
             component |= ring

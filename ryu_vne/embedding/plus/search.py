@@ -10,10 +10,9 @@ from ryu_vne.embedding.plus.partial import Stuck
 from ryu_vne.embedding.plus.plan import plan
 from ryu_vne.embedding.plus.problem import Placement, Problem
 from ryu_vne.embedding.plus.sketch import sketch, sketch_work
-from ryu_vne.embedding.plus.tune import P
 
 # The allowance at an effort of 1, in units of work.
-_WORK, _WORK_A_LINK, _MOST_WORK = P.get("w0", 1500), P.get("w1", 200), 12_000
+_WORK, _WORK_A_LINK, _MOST_WORK = 1500, 200, 12_000
 _SKETCHES = 3
 _FRUGAL_WIDTH = 8
 # The thorough beam does this many times the work of the quick one at the same width.
@@ -31,11 +30,25 @@ class Search:
 
     def __init__(self, problem: Problem, effort: float) -> None:
         self.problem, self.care = problem, Care(problem)
-        self.allowance = effort * min(_WORK + _WORK_A_LINK * len(problem.wires), _MOST_WORK)
+        self._effort, self.allowance = effort, 0.0
+        for wire in problem.wires:
+            # Under tolls narrow links take long ways round, which must not use up the wide substrate links.
+            wire.best_fit = bool(self.care.tolls)
+        self._seen_all = False
         self.best: Placement | None = None
         self.stuck: Stuck | None = None
 
     def run(self) -> None:
+        """A high effort is reached in rounds, so that there is an answer early and it is no worse than at 1."""
+        work, effort = min(_WORK + _WORK_A_LINK * len(self.problem.wires), _MOST_WORK), min(self._effort, 1)
+        while True:
+            self.allowance = effort * work
+            self._round()
+            if effort == self._effort or not self._ceiling or self._seen_all:
+                return
+            effort = min(2 * effort, self._effort)
+
+    def _round(self) -> None:
         problem, substrate = self.problem, self.problem.ledger.substrate
         # The quick beam knows nothing of backups and delays.
         plain = not any(wire.protected or wire.max_delay is not None for wire in problem.wires)
@@ -79,7 +92,8 @@ class Search:
             if self.stuck is None or self.stuck.wire is None:
                 self.stuck = beam.stuck
             left = started + (1 if self.best else _PERSISTENCE) * max(allowance, one_wide) - budget.spent
-            if beam.exhaustive or left <= 0:
+            self._seen_all = beam.exhaustive
+            if beam.exhaustive or left <= 0 or width > allowance:
                 return
             affordable = width * min(left, allowance) / max(budget.spent - before, 1)
             width, turn = max(min(3 * width, int(affordable)), 2), turn + 1

@@ -16,7 +16,8 @@ from ryu_vne.embedding.plus.wire import Load, Tiers, Wire
 
 _HOSTS_TRIED = 5
 _TIERS_KEPT = 8
-_SKETCHES_ROUTED = 4
+# Of the finished sketches, a few are routed: fewer if the request has more wires than this for each unit of width.
+_SKETCHES_ROUTED, _WIRES_ROUTED = 4, 50
 
 
 class _Sketch(NamedTuple):
@@ -60,7 +61,7 @@ def sketch(
         ]
         if not beam:
             return
-    tries = _SKETCHES_ROUTED + width // 4
+    tries = min(_SKETCHES_ROUTED + width // 4, max(_WIRES_ROUTED * width // max(len(problem.wires), 1), 1))
     for finished in beam:
         if tries and finished.floor < ceiling:
             tries -= 1
@@ -124,7 +125,7 @@ def _best_children(
 
 def _grown(parent: _Sketch, node: int, host: int, excess: int, penalty: float, neighbours: list[_Neighbour]) -> _Sketch:
     hosts, tiers = parent.hosts[:], parent.tiers[:]
-    hosts[node] = host
+    hosts[node], kept = host, max(_TIERS_KEPT, len(hosts) // 2)
     for other, wire, weight, _ in neighbours:
         one_hop, two_hops, split = wire.adjacent[host], wire.two_hops(host), []
         for cost, rest in tiers[other]:
@@ -137,7 +138,7 @@ def _grown(parent: _Sketch, node: int, host: int, excess: int, penalty: float, n
             if rest:
                 split.append((cost + 2 * weight, rest))
         split.sort()
-        tiers[other] = split[:_TIERS_KEPT]
+        tiers[other] = split[:kept]
     return _Sketch(parent.floor + excess, parent.penalty + penalty, parent.vacant ^ 1 << host, hosts, tiers)
 
 

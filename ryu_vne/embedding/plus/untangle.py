@@ -11,7 +11,7 @@ def untangle(problem: Problem, hosts: list[int], routes: Routes, ceiling: float,
     """Turn `routes`, which may overbook links, into routes that fit with an excess below `ceiling`.
 
     Conflict-based search: an overbooked link must be given up by one of its users, so try each, cheapest first.
-    Given enough `patience` (in work) it finds a routing if there is one; from routes that are each shortest, the cheapest.
+    With `patience` for enough work it finds a routing if one exists: the cheapest, if `routes` are each shortest.
     """
     free, order = problem.ledger.free_bandwidth, count(0, -1)
     heap: list[tuple[int, int, Routes, frozenset[tuple[Wire, int]]]] = [(excess_of(routes), 0, routes, frozenset())]

@@ -1,5 +1,6 @@
 """One virtual link on the residual graph: where its far end could go, at what price, and by which route."""
 
+import math
 from collections.abc import Collection
 
 from ryu_vne.embedding.bitset import bitset, members
@@ -13,15 +14,6 @@ from ryu_vne.model import Ledger, VirtualLink
 Tiers = list[tuple[int, int]]
 # What the request itself has put on each substrate link so far.
 Load = dict[int, int]
-
-
-import os
-
-MODE = float(os.environ.get("T_mode", 0))
-
-
-def loss(room, need):
-    return need / (room + 1) if MODE == 0 else room
 
 
 class Wire:
@@ -45,6 +37,7 @@ class Wire:
         # A link that asks for no bandwidth should still be short.
         self.weight = max(link.bandwidth, 1)
         self._least_hops = 1 if not protected else 2 if wiring.has_parallel_links else 3
+        self.best_fit = False
         self._two_hops: dict[int, int] = {}
         self._tiers: dict[int, Tiers] = {}
         self._in_time: dict[int, int] = {}
@@ -139,22 +132,20 @@ class Wire:
         return None if layers is None else self._walk(source, target, layers, load, banned)
 
     def _walk(self, node: int, target: int, layers: list[int], load: Load, banned: Collection[int]) -> Route | None:
-        """Step through the layers, each time over the link with the most room."""
-        free, between, adjacent, route = self.free, self._between, self.adjacent, []
-        need = self.bandwidth
+        """Step through the layers, each time over the link with the most room, or under `best_fit` the least."""
+        free, between, need, best_fit, route = self.free, self._between, self.bandwidth, self.best_fit, []
         self._budget.spent += 4 * len(layers)
         for left, layer in zip(range(len(layers), -1, -1), [*layers, 1 << target], strict=True):
-            least, best, row = 1e18, None, between[node]
-            for there in members(adjacent[node] & layer):
-                for link in row[there]:
+            least, best = math.inf, None
+            for there in members(self.adjacent[node] & layer):
+                onward = 0.0
+                if left == 1:  # this step settles the last one too
+                    room = max([free[last] - load.get(last, 0) for last in between[there][target]])
+                    onward = math.inf if room < need else room if best_fit else 1 / (room + 1)
+                for link in between[node][there]:
                     room = free[link] - load.get(link, 0)
-                    if room < need or link in banned:
-                        continue
-                    price = loss(room, need)
-                    if left == 1:
-                        room = max([free[last] - load.get(last, 0) for last in between[there][target]])
-                        price += loss(room, need) if room >= need else 1e9
-                    if price < least:
+                    price = onward + (room if best_fit else 1 / (room + 1)) if room >= need else math.inf
+                    if price < least and link not in banned:
                         least, best = price, (there, link)
             if best is None:
                 return None
