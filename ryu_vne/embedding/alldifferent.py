@@ -1,8 +1,8 @@
 """ALLDIFFERENT (Section III-A1), after Régin, "A filtering algorithm for constraints of difference in CSPs", 1994."""
 
 from collections.abc import Sequence
-
-import networkx as nx
+from itertools import count
+from operator import gt
 
 from ryu_vne.embedding.bitset import bitset, members
 
@@ -15,9 +15,10 @@ def alldifferent(domains: list[int]) -> list[int]:
     >>> [bin(domain) for domain in alldifferent([0b011, 0b011, 0b111])]
     ['0b11', '0b11', '0b100']
     """
-    if _roomy(domains):
+    domains = _without_certain_hosts(domains)
+    if _roomy([domain for domain in domains if domain.bit_count() != 1]):
         return domains
-    matching = maximum_matching(domains)
+    matching = maximum_matching(domains) if all(domains) else {}
     if len(matching) < len(domains):
         return [0] * len(domains)
     # The paper's residual digraph B′, with each matched pair drawn as one vertex: v → w if v could take w's host.
@@ -32,10 +33,10 @@ def alldifferent(domains: list[int]) -> list[int]:
                 del confined[node]
                 pending = True
     narrowed = [domain & ~taken for domain in domains]
-    for component in _strongly_connected_components(domains, confined):
-        hosts = bitset(matching[node] for node in component)
-        for node in component:
-            narrowed[node] = domains[node] & hosts
+    for hosts in _strongly_connected_components(domains, confined):
+        for node, host in confined.items():
+            if hosts >> host & 1:
+                narrowed[node] = domains[node] & hosts
     return narrowed
 
 
@@ -75,16 +76,35 @@ def crowded_nodes(domains: Sequence[int]) -> tuple[list[int], int]:
     return sorted(nodes), hosts
 
 
+def _without_certain_hosts(domains: list[int]) -> list[int]:
+    """The usual case needs no matching: a node's only host is lost to all others. Two nodes with one host get none."""
+    removed = 0
+    while True:
+        certain = 0
+        for domain in domains:
+            if not domain & (domain - 1):
+                if domain & certain or not domain:
+                    return [0] * len(domains)
+                certain |= domain
+        if certain == removed:
+            return domains
+        domains, removed = [domain & ~certain if domain & (domain - 1) else domain for domain in domains], certain
+
+
 def _roomy(domains: Sequence[int]) -> bool:
     """Whether the sizes alone show that no i virtual nodes are confined to i hosts, so that nothing can be removed."""
-    return all(size > count for count, size in enumerate(sorted(map(int.bit_count, domains)), 1))
+    return all(map(gt, sorted(map(int.bit_count, domains)), count(1)))
 
 
-def _strongly_connected_components(domains: Sequence[int], matching: dict[int, int]) -> list[set[int]]:
-    # A node with a single host is a component by itself: the usual case, and not worth building a graph for.
-    guest = {host: node for node, host in matching.items() if domains[node] != 1 << host}
-    components = [{node} for node, host in matching.items() if host not in guest]
-    if guest:
-        wishes = {node: [guest[host] for host in members(domains[node]) if host in guest] for node in guest.values()}
-        components += nx.strongly_connected_components(nx.from_dict_of_lists(wishes, nx.DiGraph))
-    return components
+def _strongly_connected_components(domains: Sequence[int], matching: dict[int, int]) -> list[int]:
+    """Each as the set of its nodes' hosts. For a few nodes, a transitive closure is quicker than NetworkX."""
+    reach = {1 << host: domains[node] for node, host in matching.items()}
+    for via, onward in reach.items():
+        for host, reached in reach.items():
+            if reached & via:
+                reach[host] = reached | onward
+    # Two vertices reach the same ones, themselves included, exactly if they reach each other.
+    components: dict[int, int] = {}
+    for host, reached in reach.items():
+        components[reached] = components.get(reached, 0) | host
+    return list(components.values())

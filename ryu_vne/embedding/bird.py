@@ -99,10 +99,13 @@ class _Search:
 
     def _paths(self, e: int, source: int, target: int) -> Iterable[int]:
         """The paths of D_e that agree with the ends already placed, shortest first."""
+        table, paths = self.domains.links[e].table, self.domains.links[e].paths
+        if source and target:
+            return filter(paths.__contains__, table.between[source.bit_length() - 1].get(target.bit_length() - 1, ()))
         view = (e, bool(source), bool(target))
         if view not in self._by_ends:
-            table, grouped = self.domains.links[e].table, defaultdict(list)
-            for path in sorted(sorted(self.domains.links[e].paths), key=lambda path: len(table.routes[path])):
+            grouped = defaultdict(list)
+            for path in sorted(sorted(paths), key=table.hops.__getitem__):
                 grouped[source and table.starts[path], target and table.stops[path]].append(path)
             self._by_ends[view] = grouped
         return self._by_ends[view].get((source, target), ())

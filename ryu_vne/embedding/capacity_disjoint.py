@@ -29,8 +29,12 @@ def capacity_disjoint(
     if not domains.links:
         return None
     links = domains.links
-    for substrate_link, crossing in links[0].table.crossing.items():
+    in_use, narrowest, total = set[int]().union(*(link.paths for link in links)), min(demands), sum(demands)
+    for substrate_link, over_link in links[0].table.crossing.items():
         room = free[substrate_link]
+        if room < narrowest or room >= total:
+            continue
+        crossing = in_use.intersection(over_link)
         meeting = [e for e, demand in enumerate(demands) if demand <= room and not crossing.isdisjoint(links[e].paths)]
         if sum([demands[e] for e in meeting]) <= room:
             continue  # already capacity disjoint (Definition 3.3): steps 2 to 15 would remove nothing

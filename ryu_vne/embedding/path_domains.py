@@ -1,7 +1,7 @@
 """Link domains over the routing set R (Definition 2.3), as sets of numbered paths."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from weakref import WeakKeyDictionary
 
 from ryu_vne.embedding.bitset import members
@@ -14,6 +14,8 @@ from ryu_vne.model import Ledger, Request, Substrate
 # What one decision may hold in memory: paths of R, and paths in all link domains together.
 MAX_ROUTED_PATHS = 200_000
 MAX_DOMAIN_PATHS = 4_000_000
+# A domain larger than this is summarised by pairs of ends once, and the summary is kept up to date.
+_FEW_PATHS = 60
 
 
 class DomainsTooLarge(Exception):
@@ -23,7 +25,7 @@ class DomainsTooLarge(Exception):
 class PathTable:
     """Some pairs of R with each path numbered, once for each direction, in the order of its two ends.
 
-    `starts` and `stops` hold a path's ends as one-host bit sets; `crossing[l]` is the set of paths over link l.
+    `starts` and `stops` hold a path's ends as one-host bit sets; `crossing[l]` lists the paths over link l.
     """
 
     def __init__(self, substrate: Substrate, routing: RoutingSet, joined: list[int], deadline: Deadline) -> None:
@@ -31,7 +33,7 @@ class PathTable:
         self.starts: list[int] = []
         self.stops: list[int] = []
         self.between: list[dict[int, tuple[int, ...]]] = [{} for _ in joined]
-        crossing: defaultdict[int, set[int]] = defaultdict(set)
+        crossing: defaultdict[int, list[int]] = defaultdict(list)
         for target, sources in enumerate(joined):
             for source in members(sources):
                 if substrate.nodes[source].id < substrate.nodes[target].id:
@@ -48,7 +50,8 @@ class PathTable:
                 self.stops += [bits[target]] * len(routes)
                 for path, route in zip(paths, routes, strict=True):
                     for link in route:
-                        crossing[link].add(path)
+                        crossing[link].append(path)
+        self.hops = [len(route) for route in self.routes]
         self.crossing = dict(sorted(crossing.items()))
 
     def widths(self, free: list[int], enough: int) -> list[int]:
@@ -79,9 +82,14 @@ class PathDomain:
     def ends(self) -> tuple[int, int]:
         if self._ends is None:
             starts, stops, sources, targets = self.table.starts, self.table.stops, 0, 0
-            for path in self.paths:
-                sources |= starts[path]
-                targets |= stops[path]
+            if len(self.paths) > _FEW_PATHS:
+                for source, reached in self.blocks():
+                    sources |= source
+                    targets |= reached
+            else:
+                for path in self.paths:
+                    sources |= starts[path]
+                    targets |= stops[path]
             self._ends = sources, targets
         return self._ends
 
@@ -89,17 +97,21 @@ class PathDomain:
         used_sources, used_targets = self.ends()
         if not (used_sources & ~sources or used_targets & ~targets):
             return False
-        starts, stops = self.table.starts, self.table.stops
+        starts, stops, blocks = self.table.starts, self.table.stops, self._blocks
         self.remove([path for path in self.paths if not (starts[path] & sources and stops[path] & targets)])
+        if blocks is not None:
+            self._blocks = {
+                start: ends & targets for start, ends in blocks.items() if start & sources and ends & targets
+            }
         return True
 
-    def blocks(self) -> Iterator[tuple[int, int]]:
+    def blocks(self) -> Iterable[tuple[int, int]]:
         if self._blocks is None:
             starts, stops = self.table.starts, self.table.stops
             self._blocks = blocks = defaultdict[int, int](int)
             for path in self.paths:
                 blocks[starts[path]] |= stops[path]
-        return iter(self._blocks.items())
+        return self._blocks.items()
 
 
 def link_domains(ledger: Ledger, request: Request, nodes: list[int], k: int, deadline: Deadline) -> Domains[PathDomain]:
@@ -113,13 +125,8 @@ def link_domains(ledger: Ledger, request: Request, nodes: list[int], k: int, dea
     for link, (source, target) in zip(request.links, ends, strict=True):
         deadline.check()
         bandwidth, targets = link.bandwidth, members(nodes[target])
-        paths = {
-            path
-            for row in map(table.between.__getitem__, members(nodes[source]))
-            for host in targets
-            for path in row.get(host, ())
-            if widths[path] >= bandwidth
-        }
+        rows = [table.between[host] for host in members(nodes[source])]
+        paths = {path for row in rows for host in targets for path in row.get(host, ()) if widths[path] >= bandwidth}
         links.append(PathDomain(table, paths))
     return Domains(nodes[:], links, ends)
 

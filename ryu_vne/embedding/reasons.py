@@ -101,7 +101,7 @@ def _no_host(ledger: Ledger, node: VirtualNode) -> str:
     substrate = ledger.substrate
     allowed = allowed_hosts(substrate, node)
     limited = node.position is not None and node.max_distance is not None
-    where = f"that it is pinned to ({listed(list(node.pins))})" if node.pins else ""
+    where = f"among its pins ({listed(list(node.pins))})" if node.pins else ""
     where = " ".join(filter(None, ["substrate node", where, f"within {node.max_distance:g} of it" if limited else ""]))
     if not allowed:
         return f"node {node.id} has no {where}{_nearest(substrate, node)}"

@@ -50,25 +50,31 @@ class Search:
 
     def _round(self) -> None:
         problem, substrate = self.problem, self.problem.ledger.substrate
-        # The quick beam knows nothing of backups and delays.
-        plain = not any(wire.protected or wire.max_delay is not None for wire in problem.wires)
-        if plain:
-            self._sketch()
-        allowances = min((_SMALL_SUBSTRATE / len(substrate.nodes)) ** 2, _MOST_ALLOWANCES)
         sparse = 2 * len(substrate.links) < _SPARSE * len(substrate.nodes)
+        # The quick beam knows nothing of backups and delays.
+        if not any(wire.protected or wire.max_delay is not None for wire in problem.wires):
+            width = max(int(self.allowance / _SKETCHES / sketch_work(problem)), 1)
+            self._try_outskirts(min(width, _FRUGAL_WIDTH))
+            if not sparse:
+                self._sketch(width)
+        allowances = min((_SMALL_SUBSTRATE / len(substrate.nodes)) ** 2, _MOST_ALLOWANCES)
         if self._ceiling and (self.best is None or allowances > 1 or sparse):
-            self._widen(self.allowance * max(allowances, 1))
+            # Large sparse fabrics are full of equally good placements, which a wider beam only finds again.
+            stop_on_stall = sparse and allowances < 2 and self._effort <= 1
+            self._widen(self.allowance * max(allowances, 1), stop_on_stall)
 
     @property
     def _ceiling(self) -> float:
         return self.best.excess if self.best else math.inf
 
-    def _sketch(self) -> None:
+    def _try_outskirts(self, width: int) -> None:
+        """A thin request may well fit, one hop a link, on hosts that dense ones have no use for."""
         problem, care = self.problem, self.care
-        width = max(int(self.allowance / _SKETCHES / sketch_work(problem)), 1)
         if len(problem.wires) <= 2 * len(problem.domains) and not care.tolls:
-            # A thin request may well fit, one hop a link, on hosts that dense ones have no use for.
-            self._consider(sketch(problem, plan(problem, caution=0), care.frugal(), min(width, _FRUGAL_WIDTH), 1))
+            self._consider(sketch(problem, plan(problem, caution=0), care.frugal(), width, ceiling=1))
+
+    def _sketch(self, width: int) -> None:
+        problem, care = self.problem, self.care
         failures, penalties = 0, None
         for turn in range(_SKETCHES):
             if not self._ceiling:
@@ -78,14 +84,14 @@ class Search:
             if self.best is None:
                 failures, penalties = failures + 1, None
 
-    def _widen(self, allowance: float) -> None:
+    def _widen(self, allowance: float, stop_on_stall: bool) -> None:
         """Ever wider thorough beams, each starting from another node, until one has seen everything."""
         problem, budget = self.problem, self.problem.budget
         started, width, turn = budget.spent, 2, 0
         one_wide = _BEAM_WORK * sketch_work(problem)
         left = allowance
         while self._ceiling:
-            before = budget.spent
+            before, previous = budget.spent, self.best
             penalties = self.care.roomy(0 if self.best else (turn + 2) % 4)
             beam = Beam(problem, penalties, width, self._ceiling, max(min(left, allowance) / 2, one_wide))
             self._consider(beam.run(plan(problem, turn)))
@@ -93,7 +99,8 @@ class Search:
                 self.stuck = beam.stuck
             left = started + (1 if self.best else _PERSISTENCE) * max(allowance, one_wide) - budget.spent
             self._seen_all = beam.exhaustive
-            if beam.exhaustive or left <= 0 or width > allowance:
+            stalled = stop_on_stall and previous is not None and self.best is previous
+            if beam.exhaustive or stalled or left <= 0 or width > allowance:
                 return
             affordable = width * min(left, allowance) / max(budget.spent - before, 1)
             width, turn = max(min(3 * width, int(affordable)), 2), turn + 1
