@@ -13,7 +13,9 @@ import sys
 import time
 
 from benchmarks.fleet import FAT_TREE, fill
+from ryu_vne.client import ApiError, Client
 from ryu_vne.lab import Lab
+from ryu_vne.lab.processes import wait_until
 from tests.support.labs import fat_tree, freeze, pair, thaw
 from tests.support.postgres import Postgres
 from tests.support.standbys import settled
@@ -29,6 +31,16 @@ def fill_with_pairs(lab: Lab, hosts: list[str], first: int, last: int) -> None:
         lab.client.submit(pair(f"n{number}", *random.Random(number).sample(hosts, 2), 1))
 
 
+def is_served(client: Client, hosts: list[str]) -> bool:
+    try:
+        client.submit(pair("first-after", hosts[0], hosts[-1], 1), idempotency_key="one-try")
+    except ApiError as error:
+        if error.status != 503:
+            raise
+        return False
+    return True
+
+
 def take_over(lab: Lab, hosts: list[str], fault: str) -> float:
     leader, _ = settled(lab)
     client = lab.client
@@ -39,7 +51,7 @@ def take_over(lab: Lab, hosts: list[str], fault: str) -> float:
         leader.kill()
     else:
         freeze(leader)
-    client.submit(pair("first-after", hosts[0], hosts[-1], 1))
+    wait_until(lambda: is_served(client, hosts), "a submit to be served", 60)
     seconds = time.monotonic() - started
     client.delete("first-after")
     if {network["name"] for network in client.networks()} != before:
