@@ -56,7 +56,7 @@ def compare(folder: Path) -> None:
 
 
 @app.command()
-def optimum(seeds: int = 3, requests: int = 200, time_limit: float = 1.0) -> None:
+def optimum(seeds: int = 2, requests: int = 150, time_limit: float = 1.0) -> None:
     """The cost of each embedding that bird makes, over the optimum in the same state.
 
     Where exact proves nothing in time, the optimum lies between its best and one hop for each link.
