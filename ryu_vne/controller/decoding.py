@@ -5,6 +5,7 @@ Layouts are those of the specification's section 7.
 """
 
 from collections.abc import Iterator
+from functools import lru_cache
 from struct import unpack_from
 
 from ryu_vne.controller.encoding import ETH_LLDP, ETH_VLAN, METER_FLAGS
@@ -20,7 +21,7 @@ def flows(body: bytes) -> Iterator[Flow]:
     for start, end in _records(body, 0, len(body), length_at=0):
         table, priority, idle, hard, match_length = unpack_from("!2xB9xHHH32xH", body, start)
         instructions = start + _FLOW_MATCH_AT + (match_length + 7) // 8 * 8
-        actions = tuple(_instructions(body, instructions, end)) + ((_OTHER,) if idle or hard else ())
+        actions = _instructions(body[instructions:end]) + ((_OTHER,) if idle or hard else ())
         yield Flow(priority, _match(body[start + _FLOW_MATCH_AT : instructions], match_length), actions, table)
 
 
@@ -76,6 +77,8 @@ def _records(body: bytes, start: int, end: int, *, length_at: int) -> Iterator[t
         start += length
 
 
+# The same matches and actions recur from switch to switch.
+@lru_cache(maxsize=8192)
 def _match(raw: bytes, length: int) -> Match:
     fields, offset = {}, 4
     while offset < length:
@@ -90,15 +93,16 @@ def _match(raw: bytes, length: int) -> Match:
     return Match(port, None if vid is None else vid & 0xFFF)
 
 
-def _instructions(body: bytes, start: int, end: int) -> Iterator[Action]:
+@lru_cache(maxsize=8192)
+def _instructions(raw: bytes) -> tuple[Action, ...]:
     actions: list[Action] = []
-    for first, last in _records(body, start, end, length_at=2):
-        kind, value = unpack_from("!H2xI", body, first)
+    for first, last in _records(raw, 0, len(raw), length_at=2):
+        kind, value = unpack_from("!H2xI", raw, first)
         if kind == ofp.OFPIT_METER:
-            yield Action("meter", value)
+            actions.insert(0, Action("meter", value))
         else:
-            actions += _actions(body, first + 8, last) if kind == ofp.OFPIT_APPLY_ACTIONS else [_OTHER]
-    yield from actions
+            actions += _actions(raw, first + 8, last) if kind == ofp.OFPIT_APPLY_ACTIONS else [_OTHER]
+    return tuple(actions)
 
 
 def _actions(body: bytes, start: int, end: int) -> Iterator[Action]:

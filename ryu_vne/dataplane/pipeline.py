@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from enum import IntEnum
+from functools import lru_cache
 from itertools import pairwise
 
 from ryu_vne.dataplane.rules import CONTROLLER_PORT, IN_PORT, Action, Bucket, Flow, Group, Match, Meter, Rule, Table
@@ -97,5 +98,7 @@ def _deliver(end: End) -> tuple[Action, ...]:
     return _send(end.vlan, end.port.number)
 
 
+# Every switch uses the same few VLANs and ports, so sharing saves both time and memory.
+@lru_cache(maxsize=8192)
 def _send(vlan: int, port: int) -> tuple[Action, ...]:
     return Action("set_vlan", vlan), Action("output", port)

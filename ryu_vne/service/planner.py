@@ -54,7 +54,7 @@ class Planner:
     def plan(self, tenant: str, request: Request, algorithm: str, old: Network | None) -> Network:
         """The caller must book the answer before it next waits."""
         state = self._state
-        while not state.discovered and state.runtime.monotonic() < state.started + DISCOVERY_WAIT_SECONDS:
+        while not state.discovered and self._discovery_is_moving():
             state.runtime.sleep(0.02)
         try:
             with self._slot(tenant):
@@ -63,6 +63,13 @@ class Planner:
             if state.discovered:
                 raise
             raise Unavailable(f"the network is still being discovered; try again shortly (so far: {error})") from None
+
+    def _discovery_is_moving(self) -> bool:
+        """Whether a switch is still being read, or something has turned up lately. If so, waiting beats a 503."""
+        state, now = self._state, self._state.runtime.monotonic()
+        reading = not state.reconciler.in_sync.issuperset(state.wiring.switches)
+        lately = now < state.wiring.last_arrival + DISCOVERY_WAIT_SECONDS
+        return (reading or lately) and now < state.started + state.settings.startup_grace
 
     @contextmanager
     def _slot(self, tenant: str) -> Iterator[None]:
