@@ -18,7 +18,8 @@ _FRUGAL_WIDTH = 8
 # The thorough beam does this many times the work of the quick one at the same width.
 _BEAM_WORK = 4
 # A rejection is worse than a dear embedding, so the search goes on for this many allowances while it has none.
-_PERSISTENCE = 5
+# A unit of work takes longer on a large substrate, so there it is fewer.
+_PERSISTENCE, _LARGE_SUBSTRATE = 5, 300
 # On fewer nodes than this the optimum comes within reach, so the thorough beam gets more allowances, up to the most.
 _SMALL_SUBSTRATE, _MOST_ALLOWANCES = 90, 8
 # Below this mean degree, paths are too long for the quick beam to judge.
@@ -89,6 +90,7 @@ class Search:
         problem, budget = self.problem, self.problem.budget
         started, width, turn = budget.spent, 2, 0
         one_wide = _BEAM_WORK * sketch_work(problem)
+        persistence = max(_PERSISTENCE * min(_LARGE_SUBSTRATE / len(problem.around), 1), 1)
         left = allowance
         while self._ceiling:
             before, previous = budget.spent, self.best
@@ -97,7 +99,7 @@ class Search:
             self._consider(beam.run(plan(problem, turn)))
             if self.stuck is None or self.stuck.wire is None:
                 self.stuck = beam.stuck
-            left = started + (1 if self.best else _PERSISTENCE) * max(allowance, one_wide) - budget.spent
+            left = started + (1 if self.best else persistence) * max(allowance, one_wide) - budget.spent
             self._seen_all = beam.exhaustive
             stalled = stop_on_stall and previous is not None and self.best is previous
             if beam.exhaustive or stalled or left <= 0 or width > allowance:
