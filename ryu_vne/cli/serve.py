@@ -24,6 +24,7 @@ from ryu_vne.cli.inputs import (
     algorithm_options,
     read_substrate,
 )
+from ryu_vne.client.address import parse_address
 from ryu_vne.model import InputError, Prices
 
 SEARCH_SECONDS = 2.0
@@ -86,6 +87,8 @@ def serve(
     from ryu_vne.store import StoreError, StoreUnusable
 
     _log_for_people()
+    if advertise:
+        parse_address(advertise)
     if tls_key and not tls_cert:
         raise InputError("--tls-key needs --tls-cert")
     if (openflow_key or openflow_ca or openflow_cert) and not (openflow_cert and openflow_ca):

@@ -1,6 +1,6 @@
 """The bodies of OpenFlow 1.3 multipart replies, read straight into rules and counters.
 
-A restart or an audit reads every flow, and Ryu's parser is too slow for that (`benchmarks/flow_decoding.py`).
+A restart or an audit reads every flow, and Ryu's parser is too slow for that (`benchmarks/flow_codec.py`).
 Layouts are those of the specification's section 7.
 """
 

@@ -1,5 +1,10 @@
-"""Changes to rules as OpenFlow 1.3 messages."""
+"""Changes to rules as OpenFlow 1.3 messages.
 
+Flows are packed here, because a reroute sends hundreds while traffic waits (`benchmarks/flow_codec.py`).
+Layouts are those of the specification's section 7. Meters and groups are left to Ryu.
+"""
+
+from struct import pack
 from typing import Any
 
 from ryu_vne.controller.framework import ofp, parser
@@ -12,69 +17,76 @@ ALL_BITS = 2**64 - 1
 METER_FLAGS = ofp.OFPMF_KBPS | ofp.OFPMF_BURST | ofp.OFPMF_STATS
 
 
-class _MatchAsRead(parser.OFPMatch):
-    """Ryu reorders and renames vendors' fields, and a strict delete needs them exactly as the switch gave them."""
+class _FlowMod:
+    """As much of a Ryu message as a session needs."""
 
-    def __init__(self, raw: bytes) -> None:
-        super().__init__()
-        self._raw = raw
+    def __init__(self, flow: Flow, *, delete: bool) -> None:
+        # An add replaces a flow of the same match in one step, and resets time-outs that a modify would keep.
+        command = ofp.OFPFC_DELETE_STRICT if delete else ofp.OFPFC_ADD
+        head = pack("!QQBB4xH", COOKIE, ALL_BITS if delete else 0, flow.table, command, flow.priority)
+        anywhere = pack("!III4x", ofp.OFP_NO_BUFFER, ofp.OFPP_ANY, ofp.OFPG_ANY)
+        self._body = head + anywhere + _match(flow.match) + (b"" if delete else _instructions(flow.actions))
+        self.xid = 0
 
-    def serialize(self, buffer: bytearray, offset: int) -> int:
-        buffer[offset:] = self._raw
-        return len(self._raw)
+    def set_xid(self, xid: int) -> None:
+        self.xid = xid
+
+    def serialize(self) -> None:
+        self.buf = pack("!BBHI", ofp.OFP_VERSION, ofp.OFPT_FLOW_MOD, 8 + len(self._body), self.xid) + self._body
 
 
 def message(datapath: Any, change: Change) -> Any:
     command, rule = change
     if isinstance(rule, Flow):
-        return _flow_mod(datapath, rule, delete=command == "delete")
+        return _FlowMod(rule, delete=command == "delete")
     if isinstance(rule, Meter):
         bands = [] if command == "delete" else [parser.OFPMeterBandDrop(rule.rate, rule.burst)]
         return parser.OFPMeterMod(datapath, getattr(ofp, f"OFPMC_{command.upper()}"), METER_FLAGS, rule.id, bands)
     return _group_mod(datapath, rule, command)
 
 
-def _flow_mod(datapath: Any, flow: Flow, *, delete: bool) -> Any:
-    place = {"cookie": COOKIE, "table_id": flow.table, "priority": int(flow.priority), "match": _match(flow.match)}
-    if delete:
-        anywhere = {"out_port": ofp.OFPP_ANY, "out_group": ofp.OFPG_ANY}
-        return parser.OFPFlowMod(datapath, command=ofp.OFPFC_DELETE_STRICT, cookie_mask=ALL_BITS, **place, **anywhere)
-    instructions = [parser.OFPInstructionMeter(action.value) for action in flow.actions if action.kind == "meter"]
-    if actions := _actions(flow.actions):
-        instructions.append(parser.OFPInstructionActions(ofp.OFPIT_APPLY_ACTIONS, actions))
-    # An add replaces a flow of the same match in one step, and resets time-outs that a modify would keep.
-    return parser.OFPFlowMod(datapath, command=ofp.OFPFC_ADD, instructions=instructions, **place)
-
-
 def _group_mod(datapath: Any, group: Group, command: str) -> Any:
     buckets = [
-        parser.OFPBucket(watch_port=bucket.watch_port, watch_group=ofp.OFPG_ANY, actions=_actions(bucket.actions))
+        parser.OFPBucket(
+            watch_port=bucket.watch_port,
+            watch_group=ofp.OFPG_ANY,
+            actions=[parser.OFPAction.parser(_action(action), 0) for action in bucket.actions],
+        )
         for bucket in (() if command == "delete" else group.buckets)
     ]
     return parser.OFPGroupMod(datapath, getattr(ofp, f"OFPGC_{command.upper()}"), ofp.OFPGT_FF, group.id, buckets)
 
 
-def _match(match: Match) -> Any:
+def _match(match: Match) -> bytes:
     if match.foreign:
-        return _MatchAsRead(match.foreign)
-    fields = {}
+        return match.foreign
+    fields = b""
     if match.in_port is not None:
-        fields["in_port"] = match.in_port
+        fields += pack("!II", ofp.OXM_OF_IN_PORT, match.in_port)
     if match.vlan is not None:
-        fields["vlan_vid"] = ofp.OFPVID_PRESENT | match.vlan
+        fields += pack("!IH", ofp.OXM_OF_VLAN_VID, ofp.OFPVID_PRESENT | match.vlan)
     if match.untagged_lldp:
-        fields.update(vlan_vid=ofp.OFPVID_NONE, eth_type=ETH_LLDP)
-    return parser.OFPMatch(**fields)
+        fields += pack("!IHIH", ofp.OXM_OF_ETH_TYPE, ETH_LLDP, ofp.OXM_OF_VLAN_VID, ofp.OFPVID_NONE)
+    length = 4 + len(fields)
+    return pack("!HH", ofp.OFPMT_OXM, length) + fields + bytes(-length % 8)
 
 
-def _actions(actions: tuple[Action, ...]) -> list[Any]:
-    return [_ACTIONS[action.kind](action.value) for action in actions if action.kind != "meter"]
+def _instructions(actions: tuple[Action, ...]) -> bytes:
+    meters = b"".join(pack("!HHI", ofp.OFPIT_METER, 8, value) for kind, value in actions if kind == "meter")
+    applied = b"".join(_action(action) for action in actions if action.kind != "meter")
+    return meters + (applied and pack("!HH4x", ofp.OFPIT_APPLY_ACTIONS, 8 + len(applied)) + applied)
 
 
-_ACTIONS = {
-    "push_vlan": lambda _: parser.OFPActionPushVlan(ETH_VLAN),
-    "pop_vlan": lambda _: parser.OFPActionPopVlan(),
-    "set_vlan": lambda vlan: parser.OFPActionSetField(vlan_vid=ofp.OFPVID_PRESENT | vlan),
-    "output": lambda port: parser.OFPActionOutput(port, ofp.OFPCML_NO_BUFFER),
-    "group": lambda group: parser.OFPActionGroup(group),
-}
+def _action(action: Action) -> bytes:
+    kind, value = action
+    if kind == "output":
+        return pack("!HHIH6x", ofp.OFPAT_OUTPUT, 16, value, ofp.OFPCML_NO_BUFFER)
+    if kind == "set_vlan":
+        return pack("!HHIH6x", ofp.OFPAT_SET_FIELD, 16, ofp.OXM_OF_VLAN_VID, ofp.OFPVID_PRESENT | value)
+    if kind == "group":
+        return pack("!HHI", ofp.OFPAT_GROUP, 8, value)
+    if kind == "push_vlan":
+        return pack("!HHH2x", ofp.OFPAT_PUSH_VLAN, 8, ETH_VLAN)
+    if kind == "pop_vlan":
+        return pack("!HH4x", ofp.OFPAT_POP_VLAN, 8)
+    raise ValueError(f"{action} is not an action that we write")

@@ -31,8 +31,9 @@ def run(config: Config, openflow: str, openflow_tls: Tls | None) -> None:
     app = manager.instantiate(VneApp, config=config)
     try:
         tls = openflow_tls.context() if openflow_tls else None
-        app.start()
+        # Bound first: a controller that switches cannot reach must not become the leader.
         listener = listen(openflow, "OpenFlow")
+        app.start()
         eventlet.spawn_n(serve_openflow, listener, tls)
         LOG.info("waiting for OpenFlow 1.3 switches on %s%s", address_of(listener), " with TLS" if tls else "")
         if not tls:

@@ -45,8 +45,8 @@ def _about_links(state: State) -> Iterator[str]:
     for (source, target), capacities in parallel.items():
         if len(capacities) > 1:
             yield f"parallel links of {source} and {target} differ in capacity but name no ports: taken in port order"
-    for link in topology.undeclared if state.declared.nodes else ():
-        if state.wiring.cables[topology.cables[link.id]].state != "down":
+    for cable, link in topology.links.items() if state.declared.nodes else ():
+        if link.id not in state.declared.link_index and state.wiring.cables[cable].state != "down":
             yield (
                 f"link {link.id} (ports {link.source_port} and {link.target_port}) is not in the topology file; "
                 f"its capacity is taken as {public(link.bandwidth)} Mbit/s"

@@ -70,7 +70,6 @@ class Journal:
         """For repairs: traffic must not stay broken because a disk is full."""
         self._unsaved[network.key] = network
         self._events.append(self._announce(event))
-        self.flush()
 
     def flush(self) -> None:
         """Store what is waiting. Where leadership is a lease, this also renews it."""

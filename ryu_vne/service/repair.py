@@ -70,6 +70,8 @@ class Repair:
         if not state.journal.leads:
             return
         health = Health(state)
+        if not (state.discovered or health.failed or state.wiring.lost_switches):
+            return
         # On the same topology, only a network that has changed, or was not well before, can need anything.
         everything = state.topology is not self._seen_topology or health.evicted
         keys = state.networks if everything else state.networks.keys() & {*state.fresh, *self._degraded}

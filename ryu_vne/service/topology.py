@@ -1,8 +1,9 @@
 """The topology file laid over the wiring: names, capacities and access ports for what discovery found."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import cached_property
 
 from ryu_vne.model import Substrate, SubstrateLink, SubstrateNode
 from ryu_vne.model.network import Cable, Port
@@ -21,12 +22,21 @@ class Topology:
         for dpid in sorted(set(dpids) - set(self.nodes)):
             node = SubstrateNode(unused_id(f"s{dpid}", self.dpids), settings.default_cpu, dpid)
             self.nodes[dpid], self.dpids[node.id] = node, dpid
-        self.links: dict[Cable, SubstrateLink] = {}
-        self.cables: dict[str, Cable] = {}
-        self.undeclared: list[SubstrateLink] = []
         self._wiring = wiring
-        self._trunk_ports = set(wiring.cable_at) | {port for link in declared.links for port in self._named_ports(link)}
-        self._name_links(settings)
+        self._settings = settings
+
+    @cached_property
+    def links(self) -> dict[Cable, SubstrateLink]:
+        """Worked out on first use: while switches connect, most views are asked only for names."""
+        return {cable: self._as_wired(cable, link) for cable, link in self._matched_links()}
+
+    @cached_property
+    def cables(self) -> dict[str, Cable]:
+        return {link.id: cable for cable, link in self.links.items()}
+
+    @cached_property
+    def _trunk_ports(self) -> set[Port]:
+        return {*self._wiring.cable_at, *(port for link in self.declared.links for port in self._named_ports(link))}
 
     def name(self, dpid: int) -> str:
         return self.nodes[dpid].id if dpid in self.nodes else f"s{dpid}"
@@ -43,7 +53,7 @@ class Topology:
         ends = ((link.source, link.source_port), (link.target, link.target_port))
         return [Port(self.dpids[node], number) for node, number in ends if number is not None]
 
-    def _name_links(self, settings: Settings) -> None:
+    def _matched_links(self) -> Iterator[tuple[Cable, SubstrateLink]]:
         unmatched: dict[frozenset[int], list[Cable]] = defaultdict(list)
         # A cable that was moved to another port hands its entry in the file to the new one.
         for cable in sorted(self._wiring.cables, key=lambda cable: (self._wiring.is_replaced(cable), cable)):
@@ -54,19 +64,17 @@ class Topology:
             for cable in candidates:
                 if all(port in cable for port in self._named_ports(link)):
                     candidates.remove(cable)
-                    self._add(cable, link, settings)
+                    yield cable, link
                     break
         taken = set(self.declared.link_index)
         for cable in sorted(cable for cables in unmatched.values() for cable in cables):
             source, target = (self.name(port.dpid) for port in cable)
             link = SubstrateLink(unused_id(f"{source}-{target}", taken), source, target, 0, bandwidth_assumed=True)
             taken.add(link.id)
-            self.undeclared.append(self._add(cable, link, settings))
+            yield cable, link
 
-    def _add(self, cable: Cable, link: SubstrateLink, settings: Settings) -> SubstrateLink:
+    def _as_wired(self, cable: Cable, link: SubstrateLink) -> SubstrateLink:
         near, far = cable if cable[0].dpid == self.dpids[link.source] else cable[::-1]
         speed = self._wiring.cables[cable].speed
-        bandwidth = settings.bandwidth_of_port(speed) if link.bandwidth_assumed else link.bandwidth
-        link = replace(link, bandwidth=bandwidth, source_port=near.number, target_port=far.number)
-        self.links[cable], self.cables[link.id] = link, cable
-        return link
+        bandwidth = self._settings.bandwidth_of_port(speed) if link.bandwidth_assumed else link.bandwidth
+        return replace(link, bandwidth=bandwidth, source_port=near.number, target_port=far.number)

@@ -32,7 +32,8 @@ def transition(state: State, key: NetworkKey, new: Network | None, event: Event,
             state.journal.write(Batch({key: new}, events=[event]))
     except Exception:
         state.reconciler.restore(old_rules)
-        _break(state, new_rules, old_rules)
+        _let_frames_leave(state, new_rules, old_rules)
+        state.reconciler.retire(new_rules, old_rules)
         state.bookings.hold(key, before)
         state.capacity_changed()
         raise
@@ -41,7 +42,11 @@ def transition(state: State, key: NetworkKey, new: Network | None, event: Event,
         state.fresh.add(key)
     else:
         del state.networks[key]
-    _break(state, old_rules, new_rules)
+    _let_frames_leave(state, old_rules, new_rules)
+    if urgent:
+        # Only now, so that one write serves a whole burst of repairs and delays none of them.
+        state.journal.flush()
+    state.reconciler.retire(old_rules, new_rules)
     state.bookings.hold(key, after)
     state.capacity_changed()
 
@@ -56,7 +61,6 @@ def _make(state: State, rules: Tables) -> None:
         raise Unavailable(f"switch {state.topology.name(failure.dpid)} {failure}; the change was rolled back") from None
 
 
-def _break(state: State, rules: Tables, keep: Tables) -> None:
+def _let_frames_leave(state: State, rules: Tables, keep: Tables) -> None:
     if keep and any(table.keys() - keep.get(dpid, {}).keys() for dpid, table in rules.items()):
         state.runtime.sleep(DRAIN_SECONDS)
-    state.reconciler.retire(rules, keep)

@@ -76,7 +76,7 @@ class Upkeep:
             self._audit_due[dpid] = now + interval if due <= now else due
             if due <= now:
                 state.runtime.spawn(partial(self.check, dpid))
-        if now >= self._poll_due:
+        if state.discovered and now >= self._poll_due:
             meters = state.bookings.endpoints.total()
             self._poll_due = now + max(state.settings.stats_interval, meters / METERS_A_SECOND)
             for dpid in reconciler.in_sync:

@@ -1,4 +1,4 @@
-"""What Ryu writes for a rule, our reader must read back as that rule, and an edited one as something else."""
+"""Our writer and reader of rules, checked against Ryu's."""
 
 import struct
 from types import SimpleNamespace
@@ -9,19 +9,31 @@ from ryu_vne.controller import decoding, encoding
 from ryu_vne.controller.framework import ofp, parser
 from ryu_vne.controller.session import serialised
 from ryu_vne.dataplane.changes import Change
-from ryu_vne.dataplane.rules import Action, Flow, Match, Meter
+from ryu_vne.dataplane.rules import COOKIE, Action, Flow, Match, Meter
 from tests.support.world import World, pair
 
 DATAPATH = SimpleNamespace(ofproto=ofp, ofproto_parser=parser)
 FLOW = Flow(40_000, Match(1, 100), (Action("set_vlan", 200), Action("output", 2)))
 
 
+def written(command, rule):
+    """Our message, with a flow's taken apart by Ryu, so that it can be edited and Ryu writes it afresh."""
+    message = encoding.message(DATAPATH, Change(command, rule))
+    if not isinstance(rule, Flow):
+        return message
+    data = serialised(message)
+    return parser.OFPFlowMod.parser(DATAPATH, ofp.OFP_VERSION, ofp.OFPT_FLOW_MOD, len(data), 0, data)
+
+
 def listed(message):
     """The record that a switch would list after taking `message`: the same fields behind another header."""
-    data = serialised(message)
     if isinstance(message, parser.OFPFlowMod):
-        head = struct.pack("!HB9xHHH30x", len(data), message.table_id, message.priority, message.idle_timeout, 0)
+        place = {"table_id": message.table_id, "priority": message.priority}
+        match = parser.OFPMatch(**dict(message.match.items()))
+        data = serialised(parser.OFPFlowMod(DATAPATH, **place, match=match, instructions=message.instructions))
+        head = struct.pack("!HB9xHHH30x", len(data), *place.values(), message.idle_timeout, 0)
         return next(decoding.flows(head + data[48:]))
+    data = serialised(message)
     decode = decoding.meters if isinstance(message, parser.OFPMeterMod) else decoding.groups
     return next(decode(struct.pack("!H", len(data) - 8) + data[10:]))
 
@@ -33,7 +45,7 @@ def test_every_rule_of_the_pipeline_reads_back_unchanged(tmp_path):
     world.close()
     rules = [rule for switch in world.fabric.switches.values() for rule in switch.rules.values()]
     assert len({type(rule) for rule in rules}) == 3
-    assert [listed(encoding.message(DATAPATH, Change("add", rule))) for rule in rules] == rules
+    assert [listed(written("add", rule)) for rule in rules] == rules
 
 
 @pytest.mark.parametrize(
@@ -46,7 +58,7 @@ def test_every_rule_of_the_pipeline_reads_back_unchanged(tmp_path):
     ],
 )
 def test_an_edited_flow_is_the_same_flow_changed(edit):
-    message = encoding.message(DATAPATH, Change("add", FLOW))
+    message = written("add", FLOW)
     edit(message)
     assert listed(message).key == FLOW.key
     assert listed(message) != FLOW
@@ -55,12 +67,12 @@ def test_an_edited_flow_is_the_same_flow_changed(edit):
 def test_a_match_that_we_never_write_can_still_be_deleted():
     fields = {"in_port": 1, "eth_type": 0x800, "ipv4_dst": ("10.0.0.0", "255.0.0.0")}
     stray = listed(parser.OFPFlowMod(DATAPATH, table_id=3, priority=9, match=parser.OFPMatch(**fields)))
-    deletion = encoding.message(DATAPATH, Change("delete", stray))
-    sent = parser.OFPMatch.parser(serialised(deletion), 48)
-    assert (deletion.table_id, deletion.priority, dict(sent.items())) == (3, 9, fields)
+    deletion = written("delete", stray)
+    assert (deletion.table_id, deletion.priority, dict(deletion.match.items())) == (3, 9, fields)
+    assert (deletion.command, deletion.cookie, deletion.cookie_mask) == (ofp.OFPFC_DELETE_STRICT, COOKIE, 2**64 - 1)
 
 
 def test_a_meter_that_counts_packets_is_not_ours():
-    message = encoding.message(DATAPATH, Change("add", Meter(7, 100, 150)))
+    message = written("add", Meter(7, 100, 150))
     message.flags = ofp.OFPMF_PKTPS | ofp.OFPMF_BURST
     assert listed(message) == Meter(7, 0, 150)
