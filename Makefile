@@ -2,6 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
+PYTEST = $(BIN)/pytest -q -rfEs --color=no -p no:cacheprovider $(PYTEST_FLAGS)
 export PATH := $(PATH):/usr/sbin:/sbin
 
 .PHONY: demo test lint lab-packages test-packages
@@ -10,8 +11,15 @@ export PATH := $(PATH):/usr/sbin:/sbin
 demo: lab-packages
 	@$(BIN)/ryu-vne demo
 
+# Emulations mostly wait, so the other tests run beside them at low priority.
 test: lint lab-packages test-packages
-	$(BIN)/pytest -q -rfEs --color=no $(PYTEST_FLAGS)
+	@log=$$(mktemp); \
+	nice $(PYTEST) -m 'not emulation' >$$log 2>&1 & others=$$!; \
+	trap 'kill $$others; rm $$log; exit 130' INT TERM; \
+	$(PYTEST) -m emulation; emulations=$$?; \
+	wait $$others; others=$$?; \
+	cat $$log; rm $$log; \
+	test $$emulations -eq 0 && test $$others -eq 0
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check

@@ -13,6 +13,9 @@ from ryu_vne.lab import Lab
 from tests.support.labs import fat_tree, pair, silent_loss
 from tests.support.stream import Stream
 
+# Whether the link is protected, whether the loss is silent, and the target in ms.
+FAILURES = {"port-down": (False, False, 200), "protected": (True, False, 50), "silent": (False, True, None)}
+
 
 def gap(hop, *, protected, silent, others):
     """A lab for each trial, so that flap damping plays no part."""
@@ -37,12 +40,10 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=8)
     parser.add_argument("--others", type=int, default=50, help="other networks in place")
+    parser.add_argument("--only", choices=FAILURES)
     options = parser.parse_args()
-    for what, protected, silent, target in (
-        ("port down", False, False, 200),
-        ("port down, protected", True, False, 50),
-        ("silent loss", False, True, None),
-    ):
+    for what in [options.only] if options.only else FAILURES:
+        protected, silent, target = FAILURES[what]
         gaps = [gap(hop, protected=protected, silent=silent, others=options.others) for hop in range(options.trials)]
         measured = f"median {statistics.median(gaps):.0f} ms, worst {max(gaps):.0f}"
         report(f"traffic gap, {what}", measured, *((f"{target} ms", max(gaps) <= target) if target else ()))
