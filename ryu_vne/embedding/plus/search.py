@@ -14,6 +14,8 @@ from ryu_vne.embedding.plus.sketch import sketch, sketch_work
 # The allowance at an effort of 1, in units of work.
 _WORK, _WORK_A_LINK, _MOST_WORK = 1500, 200, 12_000
 _SKETCHES = 3
+# On all but small substrates, they stop at this mean number of extra hops, unless the effort is above 1.
+_GOOD_ENOUGH = 0.1
 _FRUGAL_WIDTH = 8
 # The thorough beam does this many times the work of the quick one at the same width.
 _BEAM_WORK = 4
@@ -52,13 +54,13 @@ class Search:
     def _round(self) -> None:
         problem, substrate = self.problem, self.problem.ledger.substrate
         sparse = 2 * len(substrate.links) < _SPARSE * len(substrate.nodes)
+        allowances = min((_SMALL_SUBSTRATE / len(substrate.nodes)) ** 2, _MOST_ALLOWANCES)
         # The quick beam knows nothing of backups and delays.
         if not any(wire.protected or wire.max_delay is not None for wire in problem.wires):
             width = max(int(self.allowance / _SKETCHES / sketch_work(problem)), 1)
             self._try_outskirts(min(width, _FRUGAL_WIDTH))
             if not sparse:
-                self._sketch(width)
-        allowances = min((_SMALL_SUBSTRATE / len(substrate.nodes)) ** 2, _MOST_ALLOWANCES)
+                self._sketch(width, satisfice=allowances <= 1 and self._effort <= 1)
         if self._ceiling and (self.best is None or allowances > 1 or sparse):
             # Large sparse fabrics are full of equally good placements, which a wider beam only finds again.
             stop_on_stall = sparse and allowances < 2 and self._effort <= 1
@@ -74,11 +76,12 @@ class Search:
         if len(problem.wires) <= 2 * len(problem.domains) and not care.tolls:
             self._consider(sketch(problem, plan(problem, caution=0), care.frugal(), width, ceiling=1))
 
-    def _sketch(self, width: int) -> None:
+    def _sketch(self, width: int, satisfice: bool) -> None:
         problem, care = self.problem, self.care
         failures, penalties = 0, None
+        good_enough = _GOOD_ENOUGH * problem.unit * len(problem.wires) if satisfice else 0
         for turn in range(_SKETCHES):
-            if not self._ceiling:
+            if self._ceiling <= good_enough:
                 return
             penalties = penalties or care.roomy(failures)
             self._consider(sketch(problem, plan(problem, turn), penalties, width, self._ceiling))
