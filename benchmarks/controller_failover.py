@@ -20,7 +20,8 @@ FAILURES = {"port-down": (False, False, 200), "protected": (True, False, 50), "s
 def gap(hop, *, protected, silent, others):
     """A lab for each trial, so that flap damping plays no part."""
     with Lab(fat_tree(4)) as lab:
-        fill(lab, 0, others, seed=hop)
+        # One client, so that no search process is still starting when the link is cut.
+        fill(lab, 0, others, seed=hop, clients=1)
         hosts = lab.submit(pair("watched", "e0_0", "e3_1", protected=protected))
         link = lab.client.network("watched")["links"][0]["paths"][0]["links"][hop % 4]
         with Stream(hosts["a"], hosts["b"]) as stream:

@@ -7,6 +7,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 from ryu_vne.dataplane.rules import CONTROLLER_PORT, IN_PORT, Action, Bucket, Flow, Group, Match, Meter, Rule, Table
+from ryu_vne.model import VirtualLink
 from ryu_vne.model.network import End, Hop, Network, Port, Wire
 
 # Two jumbo frames, so that the slowest link still passes full-size packets.
@@ -32,13 +33,12 @@ def base_rules(access_ports: Iterable[int]) -> Table:
     return {flow.key: flow for flow in flows}
 
 
-def network_rules(network: Network | None, burst_ms: int) -> dict[int, Table]:
-    """A network's rules by dpid."""
+def network_rules(network: Network | None, burst_ms: int, unlike: Network | None = None) -> dict[int, Table]:
+    """A network's rules by dpid, leaving out links that are the same in `unlike`, another version of it."""
     tables: dict[int, Table] = defaultdict(dict)
-    if network is None:
-        return {}
-    for link, wire in zip(network.request.links, network.wires, strict=True):
-        if not wire.path:
+    same = _routed_links(unlike)
+    for index, (link, wire) in enumerate(_routed_links(network)):
+        if not wire.path or same[index : index + 1] == [(link, wire)]:
             continue
         burst = max(MIN_BURST_KBIT, link.bandwidth * burst_ms // 1000)
         for direction in (wire, wire.reversed()):
@@ -47,6 +47,10 @@ def network_rules(network: Network | None, burst_ms: int) -> dict[int, Table]:
             for dpid, rule in _one_way(direction):
                 tables[dpid][rule.key] = rule
     return dict(tables)
+
+
+def _routed_links(network: Network | None) -> list[tuple[VirtualLink, Wire]]:
+    return list(zip(network.request.links, network.wires, strict=True)) if network else []
 
 
 def _one_way(wire: Wire) -> Iterator[tuple[int, Rule]]:

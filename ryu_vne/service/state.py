@@ -88,8 +88,8 @@ class State:
     def capacity_changed(self) -> None:
         self.version += 1
 
-    def rules(self, network: Network | None) -> Tables:
-        return network_rules(network, self.settings.burst_ms)
+    def rules(self, network: Network | None, unlike: Network | None = None) -> Tables:
+        return network_rules(network, self.settings.burst_ms, unlike)
 
     def meter_ids(self, dpid: int) -> range:
         switch = self.wiring.switches.get(dpid)

@@ -21,7 +21,7 @@ def transition(state: State, key: NetworkKey, new: Network | None, event: Event,
     were never stored are strays, and the reconciler removes them. An `urgent` change stands even if the write fails.
     """
     old = state.networks.get(key)
-    old_rules, new_rules = state.rules(old), state.rules(new)
+    old_rules, new_rules = state.rules(old, unlike=new), state.rules(new, unlike=old)
     before, after = state.bookings.held(key), Footprint.of(new)
     state.bookings.hold(key, before | after)
     try:
