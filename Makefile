@@ -14,9 +14,9 @@ demo: lab-packages
 # Emulations mostly wait, so the other tests run beside them at low priority.
 test: lint lab-packages test-packages
 	@log=$$(mktemp); \
-	nice $(PYTEST) -m 'not emulation' >$$log 2>&1 & others=$$!; \
+	nice $(PYTEST) --ignore tests/emulation >$$log 2>&1 & others=$$!; \
 	trap 'kill $$others; rm $$log; exit 130' INT TERM; \
-	$(PYTEST) -m emulation; emulations=$$?; \
+	$(PYTEST) tests/emulation; emulations=$$?; \
 	wait $$others; others=$$?; \
 	cat $$log; rm $$log; \
 	test $$emulations -eq 0 && test $$others -eq 0
