@@ -15,7 +15,7 @@ from ryu_vne.cli.terminal import print_table
 from ryu_vne.embedding import embed
 from ryu_vne.simulation import WAXMAN, simulate
 
-SUBSTRATE_SIZES = (25, 50, 100, 250, 500, 1000, 2000)
+SUBSTRATE_SIZES = (50, 100, 250, 500, 1000, 2000)
 REQUEST_SIZES = (2, 4, 6, 10, 15, 20, 30, 45)
 
 app = typer.Typer(add_completion=False)
@@ -33,7 +33,7 @@ def large(seed: int = 10, requests: int = 100, dense: bool = False) -> None:
 
 
 @app.command()
-def growth(plot: Path, seed: int = 10, requests: int = 8) -> None:
+def growth(plot: Path, seed: int = 10, requests: int = 40) -> None:
     """Mean time of bird-plus on empty substrates of mean degree up to 10, with links thin enough for any size."""
     from matplotlib.figure import Figure
     from matplotlib.ticker import NullLocator
