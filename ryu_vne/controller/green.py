@@ -4,7 +4,7 @@ import logging
 import time
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ryu_vne.controller.framework import eventlet, tpool
 
@@ -33,6 +33,11 @@ class GreenRuntime:
 
     def blocking(self, call: Callable[[], T]) -> T:
         return tpool.execute(call)
+
+
+def call_later(seconds: float, call: Callable[[], object]) -> Any:
+    """A timer to `cancel()`, for a call that never waits. A cancelled `spawn_after` leaks its thread."""
+    return eventlet.hubs.get_hub().schedule_call_global(seconds, call)
 
 
 def logged(task: Callable[[], object]) -> None:

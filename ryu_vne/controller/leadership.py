@@ -6,8 +6,7 @@ from functools import partial
 from ryu_vne.controller.channel import Channel
 from ryu_vne.controller.discovery import Discovery
 from ryu_vne.controller.fleet import Fleet, Reign
-from ryu_vne.controller.framework import eventlet
-from ryu_vne.controller.green import logged
+from ryu_vne.controller.green import call_later, logged
 from ryu_vne.model.event import CONTROLLER
 from ryu_vne.service.journal import Journal
 from ryu_vne.service.office import Office
@@ -80,7 +79,7 @@ class Leadership:
         self._runtime.blocking(self._store.close)
 
     def _contend(self) -> tuple[Term, Stored] | None:
-        watchdog = eventlet.spawn_after(PATIENCE_SECONDS, self._store.interrupt)
+        watchdog = call_later(PATIENCE_SECONDS, self._store.interrupt)
         try:
             term = self._runtime.blocking(self._store.rival)
         finally:

@@ -10,6 +10,7 @@ from contextlib import closing, suppress
 from typing import Any
 
 from ryu_vne.controller.framework import connections, eventlet, wsgi
+from ryu_vne.controller.green import call_later
 
 LOG = logging.getLogger("ryu_vne")
 # For each of: a request to begin, the rest of it to arrive, and the client to take more of its answer.
@@ -50,7 +51,7 @@ class _HttpWithDeadlines(wsgi.HttpProtocol):
     def _restart_deadline(self) -> None:
         if self._deadline is not None:
             self._deadline.cancel()
-        self._deadline = eventlet.spawn_after(CLIENT_SECONDS, self._stop_reading)
+        self._deadline = call_later(CLIENT_SECONDS, self._stop_reading)
 
     def _stop_reading(self) -> None:
         """Writing goes on, so a request that takes long to carry out still gets its answer."""
