@@ -21,10 +21,17 @@ PACKET_INTERVAL = 0.005
 
 
 def eventually(read, expected, seconds=30):
+    """A controller that is still loading its state answers 503, which counts as "not yet"."""
     deadline = time.monotonic() + seconds
-    while (value := read()) != expected and time.monotonic() < deadline:
+    while time.monotonic() < deadline:
+        try:
+            if read() == expected:
+                return
+        except ApiError as error:
+            if error.status != 503:
+                raise
         time.sleep(0.05)
-    assert value == expected
+    assert read() == expected
 
 
 def refusal(status, call, *arguments, **options):
