@@ -6,7 +6,8 @@ from functools import cached_property, partial
 
 from flask import Flask, Response, request
 
-from ryu_vne.api import dashboard, metrics
+from ryu_vne import dashboard
+from ryu_vne.api import metrics
 from ryu_vne.api.bodies import discard_body_after, parse_body, read_body
 from ryu_vne.api.call import Call
 from ryu_vne.api.gate import Gate

@@ -10,12 +10,12 @@ from werkzeug.exceptions import ClientDisconnected
 from ryu_vne.api.limits import Limits
 from ryu_vne.api.problems import Problem
 from ryu_vne.formats import parse_request
-from ryu_vne.formats.amounts import read_whole
-from ryu_vne.formats.limits import AMOUNT, LINK_ID_LENGTH
-from ryu_vne.formats.messages import within
-from ryu_vne.formats.schema import Bandwidth, Cpu, Duration, Fields, Id, LinkId, check
-from ryu_vne.formats.syntax import parse_json
-from ryu_vne.formats.text import decode
+from ryu_vne.formats.native.schema import Bandwidth, Cpu, Duration, Fields, Id, LinkId, check
+from ryu_vne.formats.text.amounts import read_whole
+from ryu_vne.formats.text.decoding import decode
+from ryu_vne.formats.text.limits import AMOUNT, LINK_ID_LENGTH
+from ryu_vne.formats.text.messages import within
+from ryu_vne.formats.text.syntax import parse_json
 from ryu_vne.model import InputTooLarge, Request, units
 from ryu_vne.model.tenant import Quota
 

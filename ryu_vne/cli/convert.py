@@ -27,7 +27,7 @@ def convert(
       ryu-vne convert topohub:sndlib/geant geant.json
       ryu-vne convert tree,2,3,bw=10 -
     """
-    from ryu_vne.formats.writing import save_substrate, substrate_json
+    from ryu_vne.formats.native.writing import save_substrate, substrate_json
 
     if os.path.exists(source) and os.path.exists(out) and os.path.samefile(source, out):
         raise InputError(f"{out}: this is the source; name another file to write")

@@ -83,7 +83,7 @@ def embed(
 def _plotter(path: Path) -> Callable[[Substrate, Result], None]:
     """Fails now, not after a long search, if the picture cannot be made."""
     try:
-        from ryu_vne.formats.plot import SUFFIXES, save_plot
+        from ryu_vne.drawing.plot import SUFFIXES, save_plot
     except ModuleNotFoundError as error:
         raise InputError(f"--plot needs {error.name}: pip install 'ryu-vne[research]'") from None
     if path.suffix.lower() not in SUFFIXES:

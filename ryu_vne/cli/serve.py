@@ -26,6 +26,7 @@ from ryu_vne.cli.inputs import (
 )
 from ryu_vne.client.address import parse_address
 from ryu_vne.model import InputError, Prices
+from ryu_vne.model.substrate import DEFAULT_CPU
 
 SEARCH_SECONDS = 2.0
 
@@ -81,7 +82,7 @@ def serve(
     from ryu_vne.controller import standalone
     from ryu_vne.controller.config import Config
     from ryu_vne.controller.listeners import Tls
-    from ryu_vne.formats import load_substrate
+    from ryu_vne.formats.sources import read_defaults
     from ryu_vne.service.admission import checked_algorithm
     from ryu_vne.service.settings import Settings
     from ryu_vne.store import StoreError, StoreUnusable
@@ -93,14 +94,12 @@ def serve(
         raise InputError("--tls-key needs --tls-cert")
     if (openflow_key or openflow_ca or openflow_cert) and not (openflow_cert and openflow_ca):
         raise InputError("OpenFlow over TLS needs both --openflow-cert and --openflow-ca, so that switches are checked")
-    # What the defaults come to, read as they are for any file.
-    bare = {"nodes": [{"id": "a"}, {"id": "b"}], "links": [{"source": "a", "target": "b"}]}
-    filled = load_substrate(bare, default_cpu=default_cpu, default_bandwidth=default_bandwidth, notify=lambda _: None)
+    cpu, bandwidth = read_defaults(default_cpu, default_bandwidth)
     settings = Settings(
         algorithm=checked_algorithm(algorithm),
         options=algorithm_options(k, effort, time_limit, 0, Prices(alpha, beta, alpha_prime, beta_prime)),
-        default_cpu=filled.nodes[0].cpu,
-        default_bandwidth=None if default_bandwidth is None else filled.links[0].bandwidth,
+        default_cpu=DEFAULT_CPU if cpu is None else cpu,
+        default_bandwidth=bandwidth,
         burst_ms=burst_ms,
         vlans=_ids("--vlans", vlans, 4094),
         meter_ids=_ids("--meter-ids", meter_ids, 0xFFFF0000) if meter_ids else None,

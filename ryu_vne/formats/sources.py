@@ -9,15 +9,17 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from ryu_vne.formats import graphs, limits, link_list, mininet_topo, topohub_names, vineyard
-from ryu_vne.formats.amounts import read_bandwidth, read_cpu
-from ryu_vne.formats.gml import read_gml
-from ryu_vne.formats.graphml import read_graphml
-from ryu_vne.formats.messages import Notify, log_note, printable, shown, within
-from ryu_vne.formats.native import build_request, build_substrate
-from ryu_vne.formats.syntax import parse_document
-from ryu_vne.formats.text import decode, read_text, require_size
+from ryu_vne.formats.foreign import graphs, link_list, mininet_topo, node_link, topohub_names, vineyard
+from ryu_vne.formats.foreign.gml import read_gml
+from ryu_vne.formats.foreign.graphml import read_graphml
+from ryu_vne.formats.native.building import build_request, build_substrate
+from ryu_vne.formats.text import limits
+from ryu_vne.formats.text.amounts import read_bandwidth, read_cpu
+from ryu_vne.formats.text.decoding import decode, read_text, require_size
+from ryu_vne.formats.text.messages import Notify, log_note, printable, shown, within
+from ryu_vne.formats.text.syntax import parse_document
 from ryu_vne.model import InputError, Request, Substrate
+from ryu_vne.model.units import capacity
 
 Amount = float | Decimal | str
 
@@ -50,14 +52,19 @@ def load_substrate(
     """
     if isinstance(source, Substrate):
         return source
-    with within("the default CPU"):
-        cpu = None if default_cpu is None else read_cpu(default_cpu)
-    with within("the default bandwidth"):
-        bandwidth = None if default_bandwidth is None else read_bandwidth(default_bandwidth)
+    cpu, bandwidth = read_defaults(default_cpu, default_bandwidth)
     with reading(source, "substrate", notify) as note:
         found = _find_substrate(source, note, encoding)
         document = graphs.substrate_document(found, note) if isinstance(found, graphs.Graph) else found
         return build_substrate(document, cpu, bandwidth, note)
+
+
+def read_defaults(cpu: Amount | None, bandwidth: Amount | None) -> tuple[int | None, int | None]:
+    """`--default-cpu` and `--default-bandwidth` in ledger units."""
+    with within("the default CPU"):
+        cpus = None if cpu is None else capacity(read_cpu(cpu))
+    with within("the default bandwidth"):
+        return cpus, None if bandwidth is None else capacity(read_bandwidth(bandwidth))
 
 
 def load_request(source: object, *, notify: Notify | None = None) -> Request:
@@ -143,14 +150,14 @@ def _substrate_in(folder: Path) -> Path:
 def _in_memory(source: object) -> object:
     networkx = sys.modules.get("networkx")  # whoever made a graph has imported it
     if networkx and isinstance(source, networkx.Graph):
-        return graphs.from_networkx(source)
+        return node_link.from_networkx(source)
     if not isinstance(source, Mapping):
         raise InputError(f"expected a path, a dict or a NetworkX graph, not {shown(type(source).__name__)}")
     return source
 
 
 def _graph_if_node_link(found: Any) -> Any:
-    return graphs.from_node_link(found) if graphs.is_node_link(found) else found
+    return node_link.from_node_link(found) if node_link.is_node_link(found) else found
 
 
 def _parse(text: str, path: Path, notify: Notify, *, is_request: bool) -> Any:

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
 from ryu_vne.embedding import algorithm_names
-from ryu_vne.formats.writing import save
+from ryu_vne.formats.saving import save
 
 Rows = Sequence[Mapping[str, Any]]
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ryu_vne.formats import spreadsheet_safe
-from ryu_vne.formats.writing import save
+from ryu_vne.formats.saving import save
 from ryu_vne.model import InputError
 
 # What Virne's and ViNE-Yard's folders are made of.

@@ -3,7 +3,8 @@ import tracemalloc
 
 import pytest
 
-from ryu_vne.formats import limits, load_request, load_substrate, load_trace, parse_request
+from ryu_vne.formats import load_request, load_substrate, load_trace, parse_request
+from ryu_vne.formats.text import limits
 from ryu_vne.model import InputError, InputTooLarge
 
 LAUGHS = "a0: &a0 [x, x, x, x]\n" + "".join(f"a{n}: &a{n} [{f'*a{n - 1}, ' * 9}]\n" for n in range(1, 30))

@@ -5,8 +5,8 @@ import networkx as nx
 import pytest
 
 import ryu_vne
-from ryu_vne.formats.layout import layout
-from ryu_vne.formats.plot import draw, save_plot
+from ryu_vne.drawing.layout import layout
+from ryu_vne.drawing.plot import draw, save_plot
 from tests.support.samples import TOPOLOGIES, ZOO_GML
 
 
@@ -42,8 +42,9 @@ def test_a_map_is_not_cut_at_the_date_line():
     assert 0 < places["samoa"][0] - places["fiji"][0] <= 10
 
 
-def test_every_node_gets_a_place_of_its_own(load):
-    zoo = load("zoo.gml", ZOO_GML.replace("Longitude 0 Latitude 0", ""))
+def test_every_node_gets_a_place_of_its_own(tmp_path):
+    (tmp_path / "zoo.gml").write_text(ZOO_GML.replace("Longitude 0 Latitude 0", ""), encoding="utf-8")
+    zoo = ryu_vne.load_substrate(tmp_path / "zoo.gml")
     for substrate in (zoo, ryu_vne.load_substrate(nx.empty_graph(3)), ryu_vne.load_substrate("torus,3,3")):
         places = layout(substrate)
         assert places.keys() == substrate.node_index.keys()

@@ -3,13 +3,9 @@
 from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import replace
-from decimal import Decimal
 from typing import Any
 
-from ryu_vne.formats import limits
-from ryu_vne.formats.identifiers import read_name
-from ryu_vne.formats.messages import Notify, counted, shown, suggestion, within
-from ryu_vne.formats.schema import (
+from ryu_vne.formats.native.schema import (
     LinkFields,
     NodeFields,
     RequestFields,
@@ -21,6 +17,9 @@ from ryu_vne.formats.schema import (
     at_entry,
     check,
 )
+from ryu_vne.formats.text import limits
+from ryu_vne.formats.text.identifiers import read_name
+from ryu_vne.formats.text.messages import Notify, counted, shown, suggestion, within
 from ryu_vne.model import (
     InputError,
     Position,
@@ -36,7 +35,7 @@ from ryu_vne.model.units import capacity, demand, public
 
 
 def build_substrate(
-    document: object, default_cpu: Decimal | None, default_bandwidth: Decimal | None, notify: Notify
+    document: object, default_cpu: int | None, default_bandwidth: int | None, notify: Notify
 ) -> Substrate:
     fields = check(SubstrateFields, document)
     _require_size(fields.nodes, limits.SUBSTRATE_NODES, fields.links, limits.SUBSTRATE_LINKS)
@@ -119,9 +118,9 @@ class _Roster:
 
 
 class _SubstrateBuilder:
-    def __init__(self, default_cpu: Decimal | None, default_bandwidth: Decimal | None) -> None:
-        self.cpu = DEFAULT_CPU if default_cpu is None else capacity(default_cpu)
-        self.bandwidth = DEFAULT_BANDWIDTH if default_bandwidth is None else capacity(default_bandwidth)
+    def __init__(self, default_cpu: int | None, default_bandwidth: int | None) -> None:
+        self.cpu = DEFAULT_CPU if default_cpu is None else default_cpu
+        self.bandwidth = DEFAULT_BANDWIDTH if default_bandwidth is None else default_bandwidth
         self.bandwidth_assumed = default_bandwidth is None
         self.roster = _Roster()
         self.nodes: list[SubstrateNode] = []

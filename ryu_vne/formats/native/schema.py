@@ -9,9 +9,9 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationError, WithJsonSchema
 
-from ryu_vne.formats import amounts, identifiers, limits
-from ryu_vne.formats.messages import placed, shown, suggestion
-from ryu_vne.formats.syntax import Bare, line_of
+from ryu_vne.formats.text import amounts, identifiers, limits
+from ryu_vne.formats.text.messages import placed, shown, suggestion
+from ryu_vne.formats.text.syntax import Bare, line_of
 from ryu_vne.model import InputError, Position
 
 SYNONYMS = {"edges": "links", "latitude": "lat", "longitude": "lon", "lng": "lon", "pins": "pin"}

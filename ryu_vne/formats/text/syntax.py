@@ -9,9 +9,9 @@ from typing import Any
 
 import yaml
 
-from ryu_vne.formats import limits
-from ryu_vne.formats.messages import placed, printable, shown
-from ryu_vne.formats.text import line_at
+from ryu_vne.formats.text import limits
+from ryu_vne.formats.text.decoding import line_at
+from ryu_vne.formats.text.messages import placed, printable, shown
 from ryu_vne.model import InputError, InputTooLarge
 
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)

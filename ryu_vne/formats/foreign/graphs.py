@@ -1,4 +1,4 @@
-"""Graphs from other tools, put in our own shape: NetworkX, node-link JSON, and what the GML and GraphML readers find.
+"""Graphs from other tools, put in our own shape: what the NetworkX, GML and GraphML readers find.
 
 Such graphs carry attributes of their own, so unknown keys are passed over, unless one looks like ours misspelt.
 """
@@ -9,11 +9,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
-from ryu_vne.formats import limits
-from ryu_vne.formats.amounts import read_bandwidth, read_delay, read_number
-from ryu_vne.formats.identifiers import read_flag, read_id
-from ryu_vne.formats.messages import Notify, closest, counted, shown, within
-from ryu_vne.formats.schema import (
+from ryu_vne.formats.native.schema import (
     SYNONYMS,
     Fields,
     RequestFields,
@@ -26,12 +22,15 @@ from ryu_vne.formats.schema import (
     is_null,
     keys_of,
 )
-from ryu_vne.formats.syntax import Entry, line_of
+from ryu_vne.formats.text import limits
+from ryu_vne.formats.text.amounts import read_bandwidth, read_delay, read_number
+from ryu_vne.formats.text.identifiers import read_id
+from ryu_vne.formats.text.messages import Notify, closest, counted, shown, within
+from ryu_vne.formats.text.syntax import Entry, line_of
 from ryu_vne.model import InputError, Position
 
 # What other tools call our keys. Where several are given, our own wins, and then the first here.
 _OTHER_NAMES = {**SYNONYMS, "bw": "bandwidth", "capacity": "bandwidth", "latency": "delay", "long": "lon"}
-_NODE_LINK_MARKS = {"directed", "multigraph", "graph"}
 _NEAR_MISS = 0.84
 # Ordinary words are a letter away from these.
 _TOO_COMMON = {"lat", "lon", "name", "nodes", "links"}
@@ -49,36 +48,6 @@ class Graph:
     attributes: Mapping[Any, Any] = field(default_factory=dict)
     directed: bool = False
     labelled: bool = False
-
-
-def from_networkx(graph: Any) -> Graph:
-    nodes = [{**data, "id": node} for node, data in graph.nodes(data=True)]
-    links = [{**data, "source": source, "target": target} for source, target, data in graph.edges(data=True)]
-    return Graph(nodes, links, graph.graph, graph.is_directed())
-
-
-def is_node_link(document: object) -> bool:
-    """Whether NetworkX wrote it: our own files have none of these keys."""
-    return isinstance(document, Mapping) and any(folded(key) in _NODE_LINK_MARKS for key in document)
-
-
-def from_node_link(document: Mapping[Any, Any]) -> Graph:
-    top = _by_folded_key(document)
-    if "links" in top and "edges" in top:
-        raise InputError("duplicate key: both links and edges are given")
-    nodes, links = top.pop("nodes", None), top.pop("links", top.pop("edges", []))
-    for key, entries in (("nodes", nodes), ("links", links)):
-        if not isinstance(entries, list | tuple):
-            raise InputError(f"{key}: expected a list, found {shown(entries)}")
-    limits.require_at_most(len(top), limits.ATTRIBUTE_NAMES, "attribute names")
-    if misspelt := next((key for key in top if not links and closest(key, ("links", "edges"), 0.75)), None):
-        raise InputError(f"unknown key {shown(misspelt)}; did you mean 'links'?")
-    attributes = top.pop("graph", None)
-    with within("directed"):
-        directed = read_flag(top.get("directed", False))
-    return Graph(
-        nodes, links, {**(_by_folded_key(attributes) if isinstance(attributes, Mapping) else {}), **top}, directed
-    )
 
 
 def substrate_document(graph: Graph, notify: Notify) -> dict[str, Any]:
@@ -102,7 +71,7 @@ def request_document(graph: Graph, max_nodes: int, max_links: int, notify: Notif
     limits.require_at_most(len(graph.links), max_links * (2 if graph.directed else 1), "links")
     nodes, links = _translated(graph, RequestNodeFields, RequestLinkFields, notify)
     limits.require_at_most(len(graph.attributes), limits.ATTRIBUTE_NAMES, "attribute names")
-    settings = _ours(_by_folded_key(graph.attributes), RequestFields)
+    settings = _ours(by_folded_key(graph.attributes), RequestFields)
     if isinstance(settings.get("name"), str) and not settings["name"]:  # NetworkX's word for no name
         del settings["name"]
     return {**settings, "nodes": nodes, "links": paired_arcs(links, max, notify) if graph.directed else links}
@@ -185,7 +154,7 @@ def _keyed(noun: str, entries: Iterable[object], id_keys: tuple[str, ...]) -> li
         with at_entry(noun, number, entry):
             if not isinstance(entry, Mapping):
                 raise InputError(f"expected a mapping, found {shown(entry)}")
-            raw = _by_folded_key(entry)
+            raw = by_folded_key(entry)
             for key in id_keys:
                 if key not in raw:
                     raise InputError(f"{key} is missing")
@@ -197,7 +166,7 @@ def _keyed(noun: str, entries: Iterable[object], id_keys: tuple[str, ...]) -> li
     return keyed
 
 
-def _by_folded_key(entry: Mapping[Any, Any]) -> Entry:
+def by_folded_key(entry: Mapping[Any, Any]) -> Entry:
     raw = Entry(line_of(entry))
     for key, value in entry.items():
         name = folded(key)

@@ -7,10 +7,10 @@ from decimal import Decimal
 from numbers import Real
 from typing import TypeVar
 
-from ryu_vne.formats import limits
-from ryu_vne.formats.amounts import number_text, read_whole
-from ryu_vne.formats.messages import shown
-from ryu_vne.formats.syntax import Bare
+from ryu_vne.formats.text import limits
+from ryu_vne.formats.text.amounts import number_text, read_whole
+from ryu_vne.formats.text.messages import shown
+from ryu_vne.formats.text.syntax import Bare
 from ryu_vne.model import InputError
 
 Item = TypeVar("Item")

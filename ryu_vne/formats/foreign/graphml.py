@@ -6,10 +6,10 @@ NetworkX's reader merges nodes that share an id, and invents the node that a str
 from typing import Any
 from xml.parsers import expat
 
-from ryu_vne.formats import limits
-from ryu_vne.formats.graphs import Graph
-from ryu_vne.formats.messages import placed, shown
-from ryu_vne.formats.syntax import Bare, Entry
+from ryu_vne.formats.foreign.graphs import Graph
+from ryu_vne.formats.text import limits
+from ryu_vne.formats.text.messages import placed, shown
+from ryu_vne.formats.text.syntax import Bare, Entry
 from ryu_vne.model import InputError, InputTooLarge
 
 _OWNERS = ("graphml", "graph", "node", "edge")

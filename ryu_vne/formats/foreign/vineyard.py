@@ -3,14 +3,18 @@
 import re
 from collections.abc import Iterator
 from itertools import islice
+from pathlib import Path
 from typing import Any
 
-from ryu_vne.formats import limits
-from ryu_vne.formats.amounts import read_time, read_whole
-from ryu_vne.formats.messages import within
-from ryu_vne.formats.syntax import Entry
-from ryu_vne.formats.text import numbered_lines
-from ryu_vne.model import InputError
+from ryu_vne.formats.native.building import build_request
+from ryu_vne.formats.text import limits
+from ryu_vne.formats.text.amounts import read_time, read_whole
+from ryu_vne.formats.text.decoding import numbered_lines, read_text
+from ryu_vne.formats.text.messages import Notify, within
+from ryu_vne.formats.text.syntax import Entry
+from ryu_vne.model import Arrival, InputError
+
+REQUEST_FILE = re.compile(r"req([0-9]+)\.txt", re.IGNORECASE)
 
 _SUBSTRATE_HEADER = ("n", "m")
 _REQUEST_HEADER = ("n", "m", "split", "arrival", "duration", "topology", "max_distance")
@@ -36,6 +40,14 @@ def read_request(text: str) -> tuple[dict[str, Any], float, float]:
     with within(f"line {header.line}: arrival and duration"):
         times = read_time(header["arrival"]), read_time(header["duration"])
     return {"max_distance": header["max_distance"], "nodes": nodes, "links": links}, *times
+
+
+def read_arrivals(files: dict[int, Path], notify: Notify) -> Iterator[Arrival]:
+    for path in files.values():
+        with within(path.name):
+            document, time, lifetime = read_request(read_text(path, limits.REQUEST_BYTES, notify))
+            arrival = Arrival(time, lifetime, build_request(document, path.stem))
+        yield arrival
 
 
 def _read(text: str, header_keys: tuple[str, ...]) -> tuple[Entry, list[Entry], list[Entry]]:

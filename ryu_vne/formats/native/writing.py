@@ -1,15 +1,12 @@
 """The model in our own format. What is written here reads back as the same thing."""
 
 import json
-import os
-import secrets
-import shutil
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from ryu_vne.formats.saving import save
 from ryu_vne.model import Arrival, InputError, Position, Request, Substrate
 from ryu_vne.model.units import public
 
@@ -102,21 +99,3 @@ def substrate_json(substrate: Substrate) -> str:
         for key, entries in dump_substrate(substrate).items()
     )
     return "{\n" + ",\n".join(sections) + "\n}\n"
-
-
-def save(data: bytes, path: Path) -> None:
-    """All or nothing: a full disk leaves the old file as it was."""
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".ryu-vne-{secrets.token_hex(8)}")
-    try:
-        if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
-            path.write_bytes(data)
-            return
-        draft.write_bytes(data)
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
-    except OSError as error:
-        with suppress(OSError):
-            draft.unlink()
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from ryu_vne.formats.limits import MIB
-from ryu_vne.formats.messages import Notify, shown
+from ryu_vne.formats.text.limits import MIB
+from ryu_vne.formats.text.messages import Notify, shown
 from ryu_vne.model import InputError, InputTooLarge
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.

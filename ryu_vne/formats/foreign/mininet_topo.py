@@ -13,8 +13,8 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from ryu_vne.formats import limits
-from ryu_vne.formats.messages import printable, shown, suggestion
+from ryu_vne.formats.text import limits
+from ryu_vne.formats.text.messages import printable, shown, suggestion
 from ryu_vne.model import InputError
 
 _BUILT_IN = ("linear", "minimal", "reversed", "single", "torus", "tree")

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from decimal import Decimal
 from numbers import Real
 
-from ryu_vne.formats import limits
-from ryu_vne.formats.messages import shown
+from ryu_vne.formats.text import limits
+from ryu_vne.formats.text.messages import shown
 from ryu_vne.model import InputError
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.ASCII | re.IGNORECASE)

@@ -2,8 +2,6 @@
 
 from flask import Blueprint, Response
 
-__all__ = ["blueprint"]
-
 _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
     "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'"

@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 
-from ryu_vne.formats.layout import Point, layout
-from ryu_vne.formats.writing import save
+from ryu_vne.drawing.layout import Point, layout
+from ryu_vne.formats.saving import save
 from ryu_vne.model import Embedding, Request, Result, Substrate
 from ryu_vne.model.units import public
 

@@ -3,11 +3,12 @@
 from dataclasses import replace
 from pathlib import Path
 
-from ryu_vne.formats import limits
-from ryu_vne.formats.graphs import Graph, from_node_link
-from ryu_vne.formats.messages import Notify, suggestion
-from ryu_vne.formats.syntax import parse_json
-from ryu_vne.formats.text import read_text
+from ryu_vne.formats.foreign.graphs import Graph
+from ryu_vne.formats.foreign.node_link import from_node_link
+from ryu_vne.formats.text import limits
+from ryu_vne.formats.text.decoding import read_text
+from ryu_vne.formats.text.messages import Notify, suggestion
+from ryu_vne.formats.text.syntax import parse_json
 from ryu_vne.model import InputError
 
 PREFIX = "topohub:"

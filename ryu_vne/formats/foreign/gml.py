@@ -8,11 +8,11 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ryu_vne.formats import limits
-from ryu_vne.formats.graphs import Graph
-from ryu_vne.formats.identifiers import read_flag
-from ryu_vne.formats.messages import shown, within
-from ryu_vne.formats.syntax import Bare, Entry
+from ryu_vne.formats.foreign.graphs import Graph
+from ryu_vne.formats.text import limits
+from ryu_vne.formats.text.identifiers import read_flag
+from ryu_vne.formats.text.messages import shown, within
+from ryu_vne.formats.text.syntax import Bare, Entry
 from ryu_vne.model import InputError, InputTooLarge
 
 _TOKEN = re.compile(r'"[^"]*"|#.*|[\[\]"]|[^\s\[\]"]+')

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from ryu_vne.formats import limits
-from ryu_vne.formats.amounts import ambiguous, read_bandwidth, read_delay, reads_either_way
-from ryu_vne.formats.graphs import paired_arcs
-from ryu_vne.formats.identifiers import read_id
-from ryu_vne.formats.messages import Notify, closest, counted, placed, shown, within
-from ryu_vne.formats.schema import folded
-from ryu_vne.formats.syntax import Entry
+from ryu_vne.formats.foreign.graphs import paired_arcs
+from ryu_vne.formats.native.schema import folded
+from ryu_vne.formats.text import limits
+from ryu_vne.formats.text.amounts import ambiguous, read_bandwidth, read_delay, reads_either_way
+from ryu_vne.formats.text.identifiers import read_id
+from ryu_vne.formats.text.messages import Notify, closest, counted, placed, shown, within
+from ryu_vne.formats.text.syntax import Entry
 from ryu_vne.model import InputError
 
 Row = tuple[int, list[str]]

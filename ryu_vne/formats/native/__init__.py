@@ -1,0 +1,1 @@
+"""Our own format: its keys, and the way to the model and back."""

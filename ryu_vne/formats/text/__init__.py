@@ -1,0 +1,1 @@
+"""Reading text, whatever the format: encodings, JSON and YAML, numbers, names, limits and error messages."""
