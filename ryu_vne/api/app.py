@@ -18,13 +18,14 @@ from ryu_vne.api.parameters import read_parameters
 from ryu_vne.api.problems import Interrupted, problem_response
 from ryu_vne.api.routes import METRICS, OPENAPI, ROUTES, Access, Route
 from ryu_vne.service.errors import NotLeader, Unavailable
-from ryu_vne.service.office import Office
+from ryu_vne.service.replica import Replica
 
 
-def create_app(office: Office, operator_token: str, limits: Limits = Limits()) -> Flask:  # noqa: B008 (frozen)
+def create_app(office: Replica, operator_token: str, limits: Limits = Limits()) -> Flask:  # noqa: B008 (frozen)
+    replica = office  # callers may pass it by its released name
     app = Flask(__name__, static_folder=None)
     app.url_map.merge_slashes = False
-    dispatcher = _Dispatcher(office, Gate(office, operator_token, limits), limits)
+    dispatcher = _Dispatcher(replica, Gate(replica, operator_token, limits), limits)
     for route in ROUTES:
         rule = route.path.replace("{name}", "<name>")
         app.add_url_rule(rule, route.operation, partial(dispatcher.serve, route), methods=[route.method])
@@ -35,12 +36,12 @@ def create_app(office: Office, operator_token: str, limits: Limits = Limits()) -
 
 
 class _Dispatcher:
-    def __init__(self, office: Office, gate: Gate, limits: Limits) -> None:
-        self._office = office
+    def __init__(self, replica: Replica, gate: Gate, limits: Limits) -> None:
+        self._replica = replica
         self._gate = gate
         self._limits = limits
         self._pacer = Pacer()
-        self._metrics = metrics.Metrics(office)
+        self._metrics = metrics.Metrics(replica)
 
     def serve(self, route: Route, name: str = "") -> Response:
         started = time.perf_counter()
@@ -58,23 +59,23 @@ class _Dispatcher:
             return Response(self._openapi, mimetype="application/json")
         if route is METRICS:
             return Response(self._metrics.render(), content_type=metrics.MEDIA_TYPE)
-        service = self._office.service()
+        service = self._replica.service()
         if route.handler is None:
             return _json_response(200, {"status": "ok"})
         body = None
         if route.body:
             content = read_body(request, self._limits.body_bytes)
             self._gate.charge_body(actor, len(content))
-            with self._pacer.turn(actor, service.state.runtime):
+            with self._pacer.paced(actor, service.runtime):
                 # A body may be long in coming: meanwhile the token may be revoked, or the lead lost.
-                actor, service = self._gate.identify(request), self._office.service()
+                actor, service = self._gate.identify(request), self._replica.service()
                 body = parse_body(content, route.body, self._limits, name)
-        call = Call(self._office, service, actor, name, parameters, body)
+        call = Call(self._replica, service, actor, name, parameters, body)
         try:
             return _json_response(*route.handler(call))
         except Unavailable as failure:
             try:
-                self._office.service()
+                self._replica.service()
             except NotLeader as standby:
                 raise Interrupted(str(failure), standby.leader) from failure
             raise

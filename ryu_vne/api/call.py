@@ -6,7 +6,7 @@ from typing import Any
 from ryu_vne.api.parameters import TENANT, Parameter
 from ryu_vne.model.tenant import OPERATOR
 from ryu_vne.service.errors import NotFound
-from ryu_vne.service.office import Office
+from ryu_vne.service.replica import Replica
 from ryu_vne.service.service import Service
 
 
@@ -14,7 +14,7 @@ from ryu_vne.service.service import Service
 class Call:
     """`actor` is a tenant's name or OPERATOR. `name` is the one in the path, and `body` has the route's type."""
 
-    office: Office
+    replica: Replica
     service: Service
     actor: str
     name: str

@@ -11,17 +11,17 @@ from ryu_vne.api.problems import Problem
 from ryu_vne.api.routes import Access
 from ryu_vne.model import InputError
 from ryu_vne.model.tenant import OPERATOR
-from ryu_vne.service.office import Office
+from ryu_vne.service.replica import Replica
 
 _CHALLENGE = {"WWW-Authenticate": 'Bearer realm="ryu-vne"'}
 
 
 class Gate:
-    def __init__(self, office: Office, operator_token: str, limits: Limits) -> None:
+    def __init__(self, replica: Replica, operator_token: str, limits: Limits) -> None:
         operator_token = operator_token.strip()
         if not (operator_token and operator_token.isascii() and operator_token.isprintable()):
             raise InputError("the operator's token must be printable ASCII, and not empty")
-        self._office = office
+        self._replica = replica
         self._operator_digest = _digest(operator_token)
         self._limits = limits
         self._rates = RateLimiter(limits)
@@ -44,7 +44,7 @@ class Gate:
         # Digests have one length, so the time taken tells nothing of the token's either.
         if hmac.compare_digest(_digest(token), self._operator_digest):
             return OPERATOR
-        tenants = self._office.service().tenants
+        tenants = self._replica.service().tenants
         if not token:
             raise Problem(401, "no token: send the header `Authorization: Bearer TOKEN`", _CHALLENGE)
         tenant = tenants.authenticate(token) if token.isascii() else None

@@ -17,7 +17,7 @@ def submit_network(call: Call) -> Reply:
         algorithm=call[ALGORITHM],
         idempotency_key=call[IDEMPOTENCY_KEY],
     )
-    return 200 if call[DRY_RUN] else 201, network
+    return 200 if call[DRY_RUN] else 201, call.service.network_view.describe(network, dry_run=call[DRY_RUN])
 
 
 def apply_network(call: Call) -> Reply:
@@ -27,19 +27,22 @@ def apply_network(call: Call) -> Reply:
     network, outcome = call.service.admission.apply(
         owner, request, actor=call.actor, dry_run=call[DRY_RUN], algorithm=call[ALGORITHM]
     )
-    return 201 if outcome == "created" and not call[DRY_RUN] else 200, {**network, "outcome": outcome}
+    document = call.service.network_view.describe(network, dry_run=call[DRY_RUN])
+    return 201 if outcome == "created" and not call[DRY_RUN] else 200, {**document, "outcome": outcome}
 
 
 def list_networks(call: Call) -> Reply:
-    return 200, {"networks": call.service.views.networks(call.scope())}
+    return 200, {"networks": call.service.network_view.all(call.scope())}
 
 
 def show_network(call: Call) -> Reply:
-    return 200, call.service.views.network(call.owner(), call.name, rules=call[RULES])
+    network = call.service.networks.find((call.owner(), call.name))
+    return 200, call.service.network_view.describe(network, rules=call[RULES])
 
 
 def renew_network(call: Call) -> Reply:
-    return 200, call.service.admission.renew(call.owner(), call.name, call.body.duration, actor=call.actor)
+    network = call.service.admission.renew(call.owner(), call.name, call.body.duration, actor=call.actor)
+    return 200, call.service.network_view.describe(network)
 
 
 def delete_network(call: Call) -> Reply:
@@ -48,7 +51,7 @@ def delete_network(call: Call) -> Reply:
 
 
 def list_events(call: Call) -> Reply:
-    return 200, {"events": call.service.events(call.scope(), after=call[AFTER], limit=call[LIMIT])}
+    return 200, {"events": call.service.journal.events(call.scope(), after=call[AFTER], limit=call[LIMIT])}
 
 
 def show_caller(call: Call) -> Reply:
@@ -56,23 +59,24 @@ def show_caller(call: Call) -> Reply:
 
 
 def list_links(call: Call) -> Reply:
-    return 200, {"links": call.service.views.links()}
+    return 200, {"links": call.service.reservation_view.links()}
 
 
 def list_nodes(call: Call) -> Reply:
-    return 200, {"nodes": call.service.views.nodes()}
+    return 200, {"nodes": call.service.reservation_view.nodes()}
 
 
 def show_topology(call: Call) -> Reply:
-    return 200, call.service.views.topology()
+    return 200, call.service.topology_view.document()
 
 
 def reload_topology(call: Call) -> Reply:
-    return 200, call.office.reload_topology(call.actor)
+    call.replica.reload(call.actor)
+    return show_topology(call)
 
 
 def audit(call: Call) -> Reply:
-    return 200, call.service.audit()
+    return 200, call.service.audit.report()
 
 
 def drain(call: Call) -> Reply:

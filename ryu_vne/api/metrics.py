@@ -7,7 +7,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from ryu_vne.service.errors import NotLeader
-from ryu_vne.service.office import Office
+from ryu_vne.service.replica import Replica
 from ryu_vne.service.service import Service
 
 MEDIA_TYPE = "text/plain; version=0.0.4; charset=utf-8"
@@ -16,7 +16,7 @@ _BITS_PER_MEGABIT = 1e6
 
 
 class Metrics:
-    def __init__(self, office: Office) -> None:
+    def __init__(self, replica: Replica) -> None:
         self._registry = registry = CollectorRegistry()
         self._requests = Counter(
             "ryu_vne_http_requests", "API requests answered.", ["operation", "status"], registry=registry
@@ -25,7 +25,7 @@ class Metrics:
             "ryu_vne_http_request_seconds", "Time to answer an API request.", ["operation"], registry=registry
         )
         ProcessCollector(registry=registry)
-        registry.register(_StateCollector(office))
+        registry.register(_StateCollector(replica))
 
     def count_request(self, operation: str, status: int, seconds: float) -> None:
         self._requests.labels(operation, status).inc()
@@ -36,12 +36,12 @@ class Metrics:
 
 
 class _StateCollector(Collector):
-    def __init__(self, office: Office) -> None:
-        self._office = office
+    def __init__(self, replica: Replica) -> None:
+        self._replica = replica
 
     def collect(self) -> Iterator[Metric]:
         try:
-            service = self._office.service()
+            service = self._replica.service()
         except NotLeader:
             service = None
         yield GaugeMetricFamily("ryu_vne_leader", "Whether this controller takes requests.", service is not None)
@@ -52,17 +52,17 @@ class _StateCollector(Collector):
 
 
 def _bookings(service: Service) -> Iterator[Metric]:
-    states = [network["state"] for network in service.views.networks(None)]
+    states = [network["state"] for network in service.network_view.all(None)]
     yield _gauge("networks", "Networks.", "state", ((state, states.count(state)) for state in ("active", "degraded")))
     yield GaugeMetricFamily("ryu_vne_tenants", "Tenants.", len(service.tenants.all()))
     events = CounterMetricFamily("ryu_vne_events", "Events since this controller took the lead.", labels=["kind"])
-    for kind, count in sorted(service.event_counts.items()):
+    for kind, count in sorted(service.journal.counts.items()):
         events.add_metric([kind], count)
     yield events
 
 
 def _links(service: Service) -> Iterator[Metric]:
-    links = service.views.links()
+    links = service.reservation_view.links()
     yield _gauge("link_up", "Whether the link is up.", "link", ((link["id"], link["up"]) for link in links))
     for name, meaning, rates in (
         ("capacity", "Capacity in each direction.", [link["capacity"] for link in links]),
@@ -76,7 +76,7 @@ def _links(service: Service) -> Iterator[Metric]:
 
 
 def _nodes(service: Service) -> Iterator[Metric]:
-    nodes = service.views.nodes()
+    nodes = service.reservation_view.nodes()
     yield _gauge("node_up", "Whether the switch is up.", "node", ((node["id"], node["up"]) for node in nodes))
     yield _gauge("node_capacity_cpus", "CPUs on offer.", "node", ((node["id"], node["capacity"]) for node in nodes))
     yield _gauge("node_reserved_cpus", "CPUs reserved.", "node", ((node["id"], node["reserved"]) for node in nodes))

@@ -19,7 +19,7 @@ class Pacer:
         self._waiting: Counter[str] = Counter()
 
     @contextmanager
-    def turn(self, actor: str, runtime: Runtime) -> Iterator[None]:
+    def paced(self, actor: str, runtime: Runtime) -> Iterator[None]:
         """Around work that never yields. After a long stretch of it, this actor's next one waits while others run."""
         if self._waiting[actor] >= MAX_WAITING:
             raise TooBusy(f"{MAX_WAITING} of your requests are waiting to be read; try again shortly")

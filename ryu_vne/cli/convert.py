@@ -7,8 +7,9 @@ from typing import Annotated
 import typer
 
 from ryu_vne.cli.inputs import SUBSTRATE_HELP, DefaultBandwidth, DefaultCpu, read_substrate
-from ryu_vne.cli.terminal import counted, say
+from ryu_vne.cli.terminal import say
 from ryu_vne.model import InputError
+from ryu_vne.model.words import counted
 
 
 def convert(

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from ryu_vne.cli.errors import Failure
 from ryu_vne.cli.lab import lab_failures
-from ryu_vne.cli.terminal import amount, counted, print_table, say
+from ryu_vne.cli.terminal import amount, print_table, say
 from ryu_vne.client import ApiError, Client
+from ryu_vne.model.words import counted
 
 if TYPE_CHECKING:
     from ryu_vne.lab import Lab

@@ -10,9 +10,10 @@ import typer
 
 from ryu_vne.cli.errors import Failure
 from ryu_vne.cli.inputs import SUBSTRATE_HELP, DefaultBandwidth, DefaultCpu, read_substrate
-from ryu_vne.cli.terminal import counted, say
+from ryu_vne.cli.terminal import say
 from ryu_vne.client.token_file import operator_token_path, read_operator_token
 from ryu_vne.model import InputError
+from ryu_vne.model.words import counted
 
 DEFAULT_PORT = 8080
 

@@ -1,4 +1,4 @@
-"""The operator's upkeep: audit, drain, undrain, rebalance."""
+"""The operator's maintenance: audit, drain, undrain, rebalance."""
 
 from __future__ import annotations
 
@@ -8,8 +8,9 @@ import typer
 
 from ryu_vne.cli.errors import Failure
 from ryu_vne.cli.remote import AsJson, DryRun, complete_link_or_switch
-from ryu_vne.cli.terminal import counted, note, print_json, print_table, say
+from ryu_vne.cli.terminal import note, print_json, print_table, say
 from ryu_vne.client import Client
+from ryu_vne.model.words import counted
 
 if TYPE_CHECKING:
     from ryu_vne.model.documents import MovesDocument

@@ -83,6 +83,7 @@ def serve(
     from ryu_vne.controller.config import Config
     from ryu_vne.controller.listeners import Tls
     from ryu_vne.formats.sources import read_defaults
+    from ryu_vne.inventory.topology import Defaults
     from ryu_vne.service.admission import checked_algorithm
     from ryu_vne.service.settings import Settings
     from ryu_vne.store import StoreError, StoreUnusable
@@ -95,14 +96,13 @@ def serve(
     if (openflow_key or openflow_ca or openflow_cert) and not (openflow_cert and openflow_ca):
         raise InputError("OpenFlow over TLS needs both --openflow-cert and --openflow-ca, so that switches are checked")
     cpu, bandwidth = read_defaults(default_cpu, default_bandwidth)
+    meters = _ids("--meter-ids", meter_ids, 0xFFFF0000) if meter_ids else None
     settings = Settings(
         algorithm=checked_algorithm(algorithm),
         options=algorithm_options(k, effort, time_limit, 0, Prices(alpha, beta, alpha_prime, beta_prime)),
-        default_cpu=DEFAULT_CPU if cpu is None else cpu,
-        default_bandwidth=bandwidth,
+        defaults=Defaults(DEFAULT_CPU if cpu is None else cpu, bandwidth, meters),
         burst_ms=burst_ms,
         vlans=_ids("--vlans", vlans, 4094),
-        meter_ids=_ids("--meter-ids", meter_ids, 0xFFFF0000) if meter_ids else None,
         switch_timeout=_seconds("--switch-timeout", switch_timeout),
         audit_interval=_seconds("--audit-interval", audit_interval),
     )

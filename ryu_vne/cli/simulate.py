@@ -10,8 +10,9 @@ import typer
 
 from ryu_vne.cli import experiment as shared
 from ryu_vne.cli import inputs
-from ryu_vne.cli.terminal import print_json, print_table, printable
+from ryu_vne.cli.terminal import print_json, print_table
 from ryu_vne.model import Arrival, InputError, Ledger, Prices, Result, Substrate
+from ryu_vne.model.words import printable
 
 if TYPE_CHECKING:
     from ryu_vne.embedding import Options

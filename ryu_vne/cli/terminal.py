@@ -10,20 +10,13 @@ from itertools import starmap
 
 import typer
 
+from ryu_vne.model.words import printable
+
 _GAP = "  "
 _LEAST_FIRST_WIDTH = 16
 _STATE_COLOURS = {"degraded": "red", "down": "red", "damped": "yellow", "drained": "yellow", "unknown": "yellow"}
 
 Cell = str | float | None
-
-
-def printable(text: str) -> str:
-    r"""The text on one line, with control characters spelt out.
-
-    >>> printable("a\x1b[2J\nb")
-    'a\\x1b[2J\\nb'
-    """
-    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def say(text: str = "") -> None:
@@ -45,10 +38,6 @@ def amount(value: float | None) -> str:
     ('20', '0.3', '10000000', '-')
     """
     return "-" if value is None else f"{value:.3f}".rstrip("0").rstrip(".")
-
-
-def counted(count: int, thing: str) -> str:
-    return f"{count} {thing}{'' if count == 1 else 'es' if thing.endswith('ch') else 's'}"
 
 
 def natural_order(name: str) -> list[tuple[int, str]]:

@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ryu_vne.cli.remote import AsJson
-from ryu_vne.cli.terminal import counted, natural_order, print_json, print_table, say
+from ryu_vne.cli.terminal import natural_order, print_json, print_table, say
 from ryu_vne.client import Client
+from ryu_vne.model.words import counted
 
 if TYPE_CHECKING:
     from ryu_vne.model.documents import TopologyDocument
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 def topology(as_json: AsJson = False) -> None:
     """Show switches and links as discovered.
 
-    Warnings say where the topology file and the wiring disagree, and what cannot be used.
+    Warnings say where the topology file and discovery disagree, and what cannot be used.
 
     Examples:
       ryu-vne topology

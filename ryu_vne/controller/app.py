@@ -16,7 +16,7 @@ from ryu_vne.controller.listeners import address_of, listen, warn_if_exposed
 from ryu_vne.controller.operator_token import operator_token
 from ryu_vne.controller.search_pool import SearchPool
 from ryu_vne.controller.servers import serve_http
-from ryu_vne.service.office import Office
+from ryu_vne.service.replica import Replica
 from ryu_vne.store import open_store
 
 LOG = logging.getLogger("ryu_vne")
@@ -38,7 +38,7 @@ class VneApp(framework.App):
         self._config = config or Config.from_environment()
         self._runtime = GreenRuntime()
         self._fleet = Fleet(self._runtime, self._config.settings.switch_timeout)
-        self.office = Office(self._config.read_topology)
+        self.replica = Replica(self._config.read_topology)
         self._search: SearchPool | None = None
         self._leadership: Leadership | None = None
 
@@ -48,10 +48,10 @@ class VneApp(framework.App):
         store = open_store(config.state)
         listener = listen(config.listen, "the API")
         url = config.advertise or f"http{'s' if tls else ''}://{address_of(listener, for_peers=True)}"
-        api = create_app(self.office, operator_token(operator_token_path()))
+        api = create_app(self.replica, operator_token(operator_token_path()))
         self._search = SearchPool()
         self._leadership = Leadership(
-            store, self.office, self._fleet, self._search, self._runtime, config.settings, url
+            store, self.replica, self._fleet, self._search, self._runtime, config.settings, url
         )
         self._leadership.start()
         super().start()

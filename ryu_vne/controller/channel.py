@@ -10,7 +10,9 @@ from ryu_vne.controller.framework import eventlet, parser
 from ryu_vne.controller.session import Answer, Session
 from ryu_vne.dataplane.changes import Change
 from ryu_vne.dataplane.rules import COOKIE, Flow, Rule, Table
-from ryu_vne.service.switches import Counters, Refused, SwitchInfo, SwitchUnreachable
+from ryu_vne.dataplane.switches import Refused, SwitchUnreachable
+from ryu_vne.inventory.discovered import SwitchInfo
+from ryu_vne.inventory.traffic import Counters
 
 T = TypeVar("T")
 

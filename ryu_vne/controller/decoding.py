@@ -11,7 +11,7 @@ from struct import unpack_from
 from ryu_vne.controller.encoding import ETH_LLDP, ETH_VLAN, METER_FLAGS
 from ryu_vne.controller.framework import ofp
 from ryu_vne.dataplane.rules import Action, Bucket, Flow, Group, Match, Meter
-from ryu_vne.service.switches import MeterCount
+from ryu_vne.inventory.traffic import MeterCount
 
 _OTHER = Action("other")
 _FLOW_MATCH_AT = 48

@@ -9,9 +9,9 @@ from ryu_vne.controller.channel import Channel
 from ryu_vne.controller.framework import ofp, parser
 from ryu_vne.controller.probes import Probes
 from ryu_vne.controller.session import serialised
+from ryu_vne.dataplane.switches import SwitchUnreachable
 from ryu_vne.model.network import Cable, Port, cable_between
 from ryu_vne.service.service import Service
-from ryu_vne.service.switches import SwitchUnreachable
 
 ROUND_SECONDS = 1.0
 OVERDUE_SECONDS = 0.3
@@ -28,7 +28,7 @@ class Discovery:
 
     def __init__(self, service: Service, channel: Channel) -> None:
         self._service = service
-        self._wiring = service.state.wiring
+        self._discovered = service.inventory.discovered
         self._channel = channel
         self._probes = Probes()
         self._messages: dict[Port, tuple[bytes, bytes]] = {}
@@ -43,16 +43,16 @@ class Discovery:
 
     def probe_switch(self, dpid: int) -> None:
         # Until it has been in sync, a switch may lack the rule that sends probes back to us.
-        if dpid in self._service.state.reconciler.in_sync:
+        if dpid in self._service.reconciler.in_sync:
             self._listening.add(dpid)
         if dpid in self._listening:
-            self.probe(Port(dpid, number) for number in self._wiring.switches[dpid].ports)
+            self.probe(Port(dpid, number) for number in self._discovered.switches[dpid].ports)
 
     def probe(self, ports: Iterable[Port]) -> None:
         batches: dict[int, list[bytes]] = {}
         with suppress(SwitchUnreachable):
             for port in ports:
-                if self._wiring.is_up(port) and self._service.may_probe(port):
+                if self._discovered.is_up(port) and self._service.may_probe(port):
                     batches.setdefault(port.dpid, []).append(self._packet_out(port))
             for dpid, messages in batches.items():
                 self._channel.session(dpid).post(b"".join(messages))
@@ -63,10 +63,11 @@ class Discovery:
             return
         now, cable = time.monotonic(), cable_between(origin, port)
         self._heard[port] = origin, now
-        record = self._wiring.cables.get(cable)
+        record = self._discovered.cables.get(cable)
         since = max([now - 2 * ROUND_SECONDS, *(record.failures[-1:] if record else ())])
         if self._crossed_since(cable, since):
-            self._wiring.cable_seen(cable)
+            self._discovered.cable_seen(cable)
+            self._service.handle_link_events()
         else:
             self.probe([port])
 
@@ -76,17 +77,17 @@ class Discovery:
         new_round = time.monotonic() >= self._next_round
         if new_round:
             self._next_round = time.monotonic() + ROUND_SECONDS
-        for dpid in list(self._wiring.switches):
+        for dpid in list(self._discovered.switches):
             if new_round or dpid not in self._listening:
                 self.probe_switch(dpid)
         since = self._next_round - ROUND_SECONDS
         if time.monotonic() < since + OVERDUE_SECONDS:
             return
-        for cable, record in self._wiring.cables.items():
+        for cable, record in self._discovered.cables.items():
             overdue = record.state != "down" and not self._crossed_since(cable, since)
             if overdue and cable not in self._suspects and self._is_watched(cable):
                 self._suspects.add(cable)
-                self._service.state.runtime.spawn(partial(self._investigate, cable))
+                self._service.runtime.spawn(partial(self._investigate, cable))
 
     def _investigate(self, cable: Cable) -> None:
         started, answering = time.monotonic(), True
@@ -95,9 +96,9 @@ class Discovery:
                 if attempt == RETRIES // 2:
                     # Somebody may have deleted the rule that traps probes.
                     for port in cable:
-                        self._service.upkeep.check(port.dpid)
+                        self._service.audit.mend(port.dpid)
                 self.probe(cable)
-                self._service.state.runtime.sleep(RETRY_SECONDS)
+                self._service.runtime.sleep(RETRY_SECONDS)
                 if self._crossed_since(cable, started):
                     return
                 for wait in [self._channel.session(port.dpid).ask([]) for port in cable]:
@@ -109,7 +110,8 @@ class Discovery:
         # A switch that has disconnected is given time to return first.
         if self._is_watched(cable) and not self._crossed_since(cable, started):
             why = "probes no longer cross it" if answering else "its switch does not answer"
-            self._wiring.cable_lost(cable, why, presumed=not answering)
+            self._discovered.cable_lost(cable, why, presumed=not answering)
+            self._service.handle_link_events()
 
     def _is_watched(self, cable: Cable) -> bool:
         return cable[0].dpid in self._listening and cable[1].dpid in self._listening

@@ -9,11 +9,11 @@ from ryu_vne.controller.channel import Channel, describe
 from ryu_vne.controller.discovery import Discovery
 from ryu_vne.controller.framework import ofp, parser
 from ryu_vne.controller.session import Session, port_info
+from ryu_vne.dataplane.switches import SwitchUnreachable
+from ryu_vne.inventory.discovered import Discovered
 from ryu_vne.model.network import Port
 from ryu_vne.service.runtime import Runtime
 from ryu_vne.service.service import Service
-from ryu_vne.service.switches import SwitchUnreachable
-from ryu_vne.service.wiring import Wiring
 
 LOG = logging.getLogger("ryu_vne")
 RETRY_SECONDS = 2.0
@@ -21,7 +21,7 @@ PULSE_SECONDS = 0.5
 
 
 @dataclass
-class Reign:
+class LeaderTerm:
     """A term in which this controller leads. With no `generation`, roles are left alone."""
 
     generation: int | None
@@ -35,17 +35,17 @@ class Fleet:
         self._runtime = runtime
         self._timeout = timeout
         self._sessions: dict[int, Session] = {}
-        self._reign: Reign | None = None
+        self._term: LeaderTerm | None = None
         self._following: int | None = None
 
-    def lead(self, reign: Reign) -> None:
-        self._reign, self._following = reign, None
+    def lead(self, term: LeaderTerm) -> None:
+        self._term, self._following = term, None
         for session in self._sessions.values():
-            self._runtime.spawn(partial(self._enlist, session, reign))
+            self._runtime.spawn(partial(self._enlist, session, term))
 
     def follow(self, generation: int | None) -> None:
         """Stop leading, and stand by under the leader of `generation` if one is known."""
-        self._reign = None
+        self._term = None
         if generation != self._following:
             self._following = generation
             for session in self._sessions.values():
@@ -60,8 +60,8 @@ class Fleet:
             LOG.warning("dpid %d connected again, from %s; dropping its old session", datapath.id, datapath.address[0])
             self._drop(former)
         session = self._sessions[datapath.id] = Session(datapath, self._timeout)
-        if self._reign:
-            self._runtime.spawn(partial(self._enlist, session, self._reign))
+        if self._term:
+            self._runtime.spawn(partial(self._enlist, session, self._term))
         else:
             self._stand_by(session)
 
@@ -69,31 +69,32 @@ class Fleet:
         if session := self.session_of(datapath):
             del self._sessions[session.dpid]
             session.close()
-            if self._reign and self._reign.channel.sessions.pop(session.dpid, None):
-                self._reign.discovery.switch_left(session.dpid)
-                self._reign.service.upkeep.switch_disconnected(session.dpid)
+            if self._term and self._term.channel.sessions.pop(session.dpid, None):
+                self._term.discovery.switch_left(session.dpid)
+                self._term.service.switch_disconnected(session.dpid)
 
     def on_port_status(self, message: Any) -> None:
-        if self._reign and self.session_of(message.datapath) and message.desc.port_no <= ofp.OFPP_MAX:
+        if self._term and self.session_of(message.datapath) and message.desc.port_no <= ofp.OFPP_MAX:
             port = Port(message.datapath.id, message.desc.port_no)
             info = None if message.reason == ofp.OFPPR_DELETE else port_info(message.desc)
-            self._reign.service.state.wiring.port_changed(port, info)
-            self._reign.discovery.probe([port])
-            wiring = self._reign.service.state.wiring
-            for end in wiring.cable_at.get(port, ()):
-                if end.dpid in self._sessions and wiring.looks_dead(end.dpid):
-                    self._runtime.spawn(partial(self._check_pulse, self._sessions[end.dpid], wiring))
+            discovered = self._term.service.inventory.discovered
+            discovered.port_changed(port, info)
+            self._term.service.handle_link_events()
+            self._term.discovery.probe([port])
+            for end in discovered.cable_at.get(port, ()):
+                if end.dpid in self._sessions and discovered.looks_dead(end.dpid):
+                    self._runtime.spawn(partial(self._check_pulse, self._sessions[end.dpid], discovered))
 
     def on_packet_in(self, message: Any) -> None:
-        if self._reign and self.session_of(message.datapath):
-            self._reign.discovery.on_frame(Port(message.datapath.id, message.match["in_port"]), message.data)
+        if self._term and self.session_of(message.datapath):
+            self._term.discovery.on_frame(Port(message.datapath.id, message.match["in_port"]), message.data)
 
-    def _check_pulse(self, session: Session, wiring: Wiring) -> None:
+    def _check_pulse(self, session: Session, discovered: Discovered) -> None:
         """A switch that loses power leaves its connection open, and a reroute would wait on it."""
         try:
             session.ask([], PULSE_SECONDS)()
         except SwitchUnreachable:
-            if wiring.looks_dead(session.dpid):
+            if discovered.looks_dead(session.dpid):
                 self._drop(session)
 
     def _drop(self, session: Session) -> None:
@@ -105,21 +106,21 @@ class Fleet:
         if self._following is not None:
             session.ask([parser.OFPRoleRequest(session.datapath, ofp.OFPCR_ROLE_SLAVE, self._following)])
 
-    def _enlist(self, session: Session, reign: Reign) -> None:
+    def _enlist(self, session: Session, term: LeaderTerm) -> None:
         complaint = None
-        while session.is_open and self._reign is reign and reign.service.state.journal.leads:
+        while session.is_open and self._term is term and term.service.journal.leads:
             try:
-                self._claim(session, reign.generation)
+                self._claim(session, term.generation)
                 info = describe(session)
             except SwitchUnreachable as error:
                 if session.is_open and complaint != str(error):
                     LOG.warning("the switch with dpid %d %s", session.dpid, complaint := str(error))
                 self._runtime.sleep(RETRY_SECONDS)
                 continue
-            if session.is_open and self._reign is reign:
-                reign.channel.sessions[session.dpid] = session
-                reign.service.upkeep.switch_connected(session.dpid, info)
-                reign.discovery.probe_switch(session.dpid)
+            if session.is_open and self._term is term:
+                term.channel.sessions[session.dpid] = session
+                term.service.switch_connected(session.dpid, info)
+                term.discovery.probe_switch(session.dpid)
             return
 
     def _claim(self, session: Session, generation: int | None) -> None:

@@ -5,13 +5,13 @@ from functools import partial
 
 from ryu_vne.controller.channel import Channel
 from ryu_vne.controller.discovery import Discovery
-from ryu_vne.controller.fleet import Fleet, Reign
+from ryu_vne.controller.fleet import Fleet, LeaderTerm
 from ryu_vne.controller.green import call_later, logged
 from ryu_vne.model.event import CONTROLLER
 from ryu_vne.service.journal import Journal
-from ryu_vne.service.office import Office
-from ryu_vne.service.planner import Search
+from ryu_vne.service.replica import Replica
 from ryu_vne.service.runtime import Runtime
+from ryu_vne.service.searches import Search
 from ryu_vne.service.service import TICK_SECONDS, Service
 from ryu_vne.service.settings import Settings
 from ryu_vne.store import Store, Stored, StoreError, StoreUnusable, Term
@@ -26,10 +26,17 @@ NO_DATABASE = "the database cannot be reached; traffic flows on, and service res
 
 class Leadership:
     def __init__(
-        self, store: Store, office: Office, fleet: Fleet, search: Search, runtime: Runtime, settings: Settings, url: str
+        self,
+        store: Store,
+        replica: Replica,
+        fleet: Fleet,
+        search: Search,
+        runtime: Runtime,
+        settings: Settings,
+        url: str,
     ) -> None:
         self._store = store
-        self._office = office
+        self._replica = replica
         self._fleet = fleet
         self._search = search
         self._runtime = runtime
@@ -73,7 +80,7 @@ class Leadership:
                 self._wait_for_database(StoreError(f"cannot open {self._store.label}: {error!r}"))
 
     def _wait_for_database(self, error: StoreError) -> None:
-        self._office.close(NO_DATABASE)
+        self._replica.stand_by(NO_DATABASE)
         if not self._stopped:
             self._say(logging.ERROR, str(error))
         self._runtime.blocking(self._store.close)
@@ -85,11 +92,11 @@ class Leadership:
         finally:
             watchdog.cancel()
         if term is None:
-            self._office.close("this controller is taking over; try again in a moment")
+            self._replica.stand_by("this controller is taking over; try again in a moment")
             term = self._runtime.blocking(partial(self._store.contend, self._url))
             return term, self._runtime.blocking(self._store.load)
         where = f"the leader is {term.leader}" if term.leader else "no leader is known yet"
-        self._office.close(f"this controller is a standby; {where}", term.leader)
+        self._replica.stand_by(f"this controller is a standby; {where}", term.leader)
         self._fleet.follow(term.number)
         self._say(logging.INFO, f"standing by; {where}")
         return None
@@ -100,19 +107,20 @@ class Leadership:
         try:
             runtime.spawn(partial(self._keep_flushing, journal))
             channel = Channel(lambda: journal.leads)
-            service = Service(stored, self._office.declared, journal, channel, self._search, runtime, self._settings)
-            reign = Reign(term.number, service, channel, Discovery(service, channel))
+            parts = journal, channel, channel.counters, self._search, runtime, self._settings
+            service = Service(stored, self._replica.declared, *parts)
+            leading = LeaderTerm(term.number, service, channel, Discovery(service, channel))
             number = "" if term.number is None else f" in term {term.number}"
             journal.note(CONTROLLER, "leading", f"{self._url} leads{number}, with {len(stored.networks)} networks")
             self._said = ""
-            self._office.open(service)
-            self._fleet.lead(reign)
+            self._replica.lead(service)
+            self._fleet.lead(leading)
             while journal.leads:
                 logged(service.tick)
-                logged(reign.discovery.tick)
+                logged(leading.discovery.tick)
                 runtime.sleep(TICK_SECONDS)
         finally:
-            self._office.close(NO_DATABASE)
+            self._replica.stand_by(NO_DATABASE)
             self._fleet.follow(None)
             if not self._stopped:
                 LOG.warning("no longer leading: the lease on the database has lapsed")

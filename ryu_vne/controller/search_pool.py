@@ -5,10 +5,10 @@ import sys
 import time
 
 from ryu_vne.controller.framework import eventlet, green_socket
+from ryu_vne.controller.search_worker import Channel
 from ryu_vne.model import Request, Result
+from ryu_vne.planning.placement import Job
 from ryu_vne.service.errors import Unavailable
-from ryu_vne.service.placement import Job
-from ryu_vne.service.search_worker import Channel
 
 MAX_WORKERS = 16
 SPARE_WORKERS = 2
@@ -22,7 +22,7 @@ class _Worker(Channel):
         ours, theirs = green_socket.socketpair()
         super().__init__(ours)
         # In a session of its own, so that Ctrl-C reaches only the controller.
-        program = f"import sys; sys.path[:] = {sys.path!r}; from ryu_vne.service.search_worker import main; main()"
+        program = f"import sys; sys.path[:] = {sys.path!r}; from ryu_vne.controller.search_worker import main; main()"
         self._process = subprocess.Popen([sys.executable, "-c", program], stdin=theirs.fileno(), start_new_session=True)
         theirs.close()
         self.last_used = time.monotonic()

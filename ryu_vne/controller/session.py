@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ryu_vne.controller.framework import eventlet, ofp, parser
-from ryu_vne.service.switches import PortInfo, SwitchUnreachable
+from ryu_vne.dataplane.switches import SwitchUnreachable
+from ryu_vne.inventory.discovered import PortInfo
 
 _MULTIPART_BODY_AT = 16
 # A long batch gets this much more time for each message.

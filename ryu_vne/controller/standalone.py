@@ -40,7 +40,7 @@ def run(config: Config, openflow: str, openflow_tls: Tls | None) -> None:
             warn_if_exposed(listener, "OpenFlow", "anyone can pose as a switch; see --openflow-cert")
         while _next_signal(signals) == signal.SIGHUP:
             try:
-                app.office.reload(OPERATOR)
+                app.replica.reload(OPERATOR)
             except InputError as error:
                 LOG.error("the topology stays as it was: %s", error)
         LOG.info("stopping; switches keep their rules")

@@ -1,1 +1,1 @@
-"""The rules that networks need, as plain data."""
+"""Networks to rules, and making switches match them. Knows no Ryu."""

@@ -6,7 +6,19 @@ from enum import IntEnum
 from functools import lru_cache
 from itertools import pairwise
 
-from ryu_vne.dataplane.rules import CONTROLLER_PORT, IN_PORT, Action, Bucket, Flow, Group, Match, Meter, Rule, Table
+from ryu_vne.dataplane.rules import (
+    CONTROLLER_PORT,
+    IN_PORT,
+    Action,
+    Bucket,
+    Flow,
+    Group,
+    Match,
+    Meter,
+    Rule,
+    Table,
+    Tables,
+)
 from ryu_vne.model import VirtualLink
 from ryu_vne.model.network import End, Hop, Network, Port, Wire
 
@@ -33,9 +45,9 @@ def base_rules(access_ports: Iterable[int]) -> Table:
     return {flow.key: flow for flow in flows}
 
 
-def network_rules(network: Network | None, burst_ms: int, unlike: Network | None = None) -> dict[int, Table]:
+def network_rules(network: Network | None, burst_ms: int, unlike: Network | None = None) -> Tables:
     """A network's rules by dpid, leaving out links that are the same in `unlike`, another version of it."""
-    tables: dict[int, Table] = defaultdict(dict)
+    tables: Tables = defaultdict(dict)
     same = _routed_links(unlike)
     for index, (link, wire) in enumerate(_routed_links(network)):
         if not wire.path or same[index : index + 1] == [(link, wire)]:
@@ -50,7 +62,7 @@ def network_rules(network: Network | None, burst_ms: int, unlike: Network | None
 
 
 def _routed_links(network: Network | None) -> list[tuple[VirtualLink, Wire]]:
-    return list(zip(network.request.links, network.wires, strict=True)) if network else []
+    return list(network.routed_links()) if network else []
 
 
 def _one_way(wire: Wire) -> Iterator[tuple[int, Rule]]:

@@ -7,14 +7,8 @@ from typing import Literal, NamedTuple
 IN_PORT = 0xFFFFFFF8
 CONTROLLER_PORT = 0xFFFFFFFD
 
-# What marks a flow or a group as ours. Meter ids depend on the switch: see `meter_ids`.
+# What marks a flow as ours.
 COOKIE = int.from_bytes(b"ryu-vne\0", "big")
-GROUP_IDS = range(0x564E0000, 0x564F0000)
-
-
-def meter_ids(max_meter: int) -> range:
-    """The upper half of a switch's meters: other apps count theirs from 1."""
-    return range(max_meter // 2 + 1, max_meter + 1)
 
 
 class Action(NamedTuple):
@@ -102,6 +96,8 @@ class Group(NamedTuple):
 Rule = Flow | Meter | Group
 # One switch's rules, by what identifies each on the switch.
 Table = dict[Hashable, Rule]
+# Several switches' rules, by dpid.
+Tables = dict[int, Table]
 
 
 def _listed(actions: tuple[Action, ...]) -> str:

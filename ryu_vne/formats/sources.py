@@ -16,10 +16,11 @@ from ryu_vne.formats.native.building import build_request, build_substrate
 from ryu_vne.formats.text import limits
 from ryu_vne.formats.text.amounts import read_bandwidth, read_cpu
 from ryu_vne.formats.text.decoding import decode, read_text, require_size
-from ryu_vne.formats.text.messages import Notify, log_note, printable, shown, within
+from ryu_vne.formats.text.messages import Notify, log_note, shown, within
 from ryu_vne.formats.text.syntax import parse_document
 from ryu_vne.model import InputError, Request, Substrate
 from ryu_vne.model.units import capacity
+from ryu_vne.model.words import printable
 
 Amount = float | Decimal | str
 

@@ -3,10 +3,15 @@
 Bandwidth is in Mbit/s, CPU in CPUs, and times are RFC 3339 in UTC.
 """
 
+from datetime import datetime, timezone
 from typing import Literal
 
 # pydantic reads only this TypedDict before Python 3.12.
 from typing_extensions import NotRequired, TypedDict
+
+
+def timestamp(seconds: float) -> str:
+    return datetime.fromtimestamp(seconds, timezone.utc).isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 
 class PathDocument(TypedDict):
@@ -91,15 +96,18 @@ class ReservationDocument(TypedDict):
     dropped: float | None
 
 
-class LinkDocument(TypedDict):
-    """`free` is negative on a link whose capacity fell below its bookings. `measured` is the busier direction."""
-
+class LinkEnds(TypedDict):
     id: str
     source: str
     target: str
     source_port: int
     target_port: int
     up: bool
+
+
+class LinkDocument(LinkEnds):
+    """`free` is negative on a link whose capacity fell below its bookings. `measured` is the busier direction."""
+
     state: Literal["up", "down", "damped", "drained", "unknown"]
     capacity: float
     reserved: float
@@ -141,19 +149,13 @@ class TopologyNodeDocument(TypedDict):
     lon: NotRequired[float]
 
 
-class TopologyLinkDocument(TypedDict):
-    id: str
-    source: str
-    target: str
-    source_port: int
-    target_port: int
+class TopologyLinkDocument(LinkEnds):
     bandwidth: float
     delay: float
-    up: bool
 
 
 class TopologyDocument(TypedDict):
-    """The network as discovered. `warnings` says where file and wiring disagree, and what cannot be used."""
+    """The network as discovered. `warnings` says where the file and discovery disagree, and what cannot be used."""
 
     nodes: list[TopologyNodeDocument]
     links: list[TopologyLinkDocument]

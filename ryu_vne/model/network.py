@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from ryu_vne.model.request import Request
+from ryu_vne.model.request import Request, VirtualLink
 
 
 class Port(NamedTuple):
@@ -16,6 +16,10 @@ class Port(NamedTuple):
 Cable = tuple[Port, Port]
 # (tenant, network name)
 NetworkKey = tuple[str, str]
+# A drained link, or a drained switch's dpid.
+Drain = Cable | int
+# The groups that are ours on every switch.
+GROUP_IDS = range(0x564E0000, 0x564F0000)
 
 
 def cable_between(one: Port, other: Port) -> Cable:
@@ -91,9 +95,15 @@ class Network:
     def key(self) -> NetworkKey:
         return self.tenant, self.request.name
 
+    def has_expired(self, now: float) -> bool:
+        return self.expires is not None and self.expires <= now
+
+    def routed_links(self) -> Iterator[tuple[VirtualLink, Wire]]:
+        return zip(self.request.links, self.wires, strict=True)
+
     def ends(self) -> Iterator[tuple[str, End]]:
         """Every end, with its virtual node."""
-        for link, wire in zip(self.request.links, self.wires, strict=True):
+        for link, wire in self.routed_links():
             yield link.source, wire.source
             yield link.target, wire.target
 

@@ -1,1 +1,1 @@
-"""Admission, repair and quotas: the one writer of state."""
+"""The use cases: admit, change, delete, repair, drain, tenants."""

@@ -4,8 +4,10 @@ import logging
 from collections import Counter, deque
 from collections.abc import Callable
 from contextlib import suppress
-from typing import TypeVar
+from dataclasses import asdict
+from typing import TypeVar, cast
 
+from ryu_vne.model.documents import EventDocument, timestamp
 from ryu_vne.model.event import Event
 from ryu_vne.model.network import Network, NetworkKey
 from ryu_vne.service.errors import NotLeader, Unavailable
@@ -27,7 +29,7 @@ class Journal:
         self._last_contact = runtime.monotonic()
         self._store = store
         self._runtime = runtime
-        self._turn = runtime.semaphore()
+        self._lock = runtime.semaphore()
         self._events: deque[Event] = deque(maxlen=MAX_EVENTS)
         self._unsaved: dict[NetworkKey, Network] = {}
         self._failure: str | None = None
@@ -50,7 +52,7 @@ class Journal:
 
     def write(self, batch: Batch) -> None:
         """Store `batch` durably, or raise Unavailable."""
-        with self._turn:
+        with self._lock:
             # What a repair freed may be booked in this batch, so the repair must be stored with it.
             unsaved, waiting = dict(self._unsaved), list(self._events)
             whole = Batch({**unsaved, **batch.networks}, batch.tenants, batch.drains, waiting + batch.events)
@@ -77,15 +79,20 @@ class Journal:
             with suppress(Unavailable):
                 self.write(Batch())
 
-    def events(self, tenant: str | None, after: int | None, limit: int) -> list[tuple[int, Event]]:
+    def flush_network(self, key: NetworkKey) -> None:
+        if key in self._unsaved:
+            self.flush()
+
+    def events(self, tenant: str | None, *, after: int | None = None, limit: int = 100) -> list[EventDocument]:
         self.flush()
-        with self._turn:
-            return self._call(lambda: self._store.events(tenant, after, limit))
+        with self._lock:
+            rows = self._call(lambda: self._store.events(tenant, after, limit))
+        return [cast(EventDocument, {"id": id, **asdict(event), "time": timestamp(event.time)}) for id, event in rows]
 
     def close(self) -> None:
         self._closed = True
         self._store.interrupt()
-        with self._turn:
+        with self._lock:
             self._runtime.blocking(self._store.close)
 
     def _call(self, call: Callable[[], T]) -> T:

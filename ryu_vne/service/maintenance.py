@@ -1,51 +1,59 @@
 """What operators do to make room: drain a link or a switch, and rebalance."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 
+from ryu_vne.inventory.inventory import Inventory
 from ryu_vne.model.documents import MoveDocument, MovesDocument, StuckDocument
-from ryu_vne.model.network import Network, NetworkKey
-from ryu_vne.service.availability import booked_ledger, named_path
-from ryu_vne.service.bookings import Footprint
+from ryu_vne.model.network import Drain, Network, NetworkKey
+from ryu_vne.planning.availability import Availability
+from ryu_vne.planning.bookings import Footprint
+from ryu_vne.planning.rerouting import Rerouter
 from ryu_vne.service.errors import NotFound, Unavailable
-from ryu_vne.service.health import Health
-from ryu_vne.service.repair import Strategy, move
-from ryu_vne.service.rerouting import Rerouter
-from ryu_vne.service.state import State
-from ryu_vne.store import Batch, Drain
+from ryu_vne.service.journal import Journal
+from ryu_vne.service.networks import Networks
+from ryu_vne.service.repair import Repair, Strategy
+from ryu_vne.service.runtime import Runtime
+from ryu_vne.store import Batch
 
 MOVES_AT_ONCE = 16
 # One network's move may make room for another's.
 PASSES = 3
 
-Networks = dict[NetworkKey, Network]
+ByKey = dict[NetworkKey, Network]
 
 
 class Maintenance:
-    def __init__(self, state: State) -> None:
-        self._state = state
-        self._turn = state.runtime.semaphore()
+    def __init__(
+        self,
+        networks: Networks,
+        inventory: Inventory,
+        free: Callable[[], Availability],
+        repair: Repair,
+        journal: Journal,
+        runtime: Runtime,
+    ) -> None:
+        self._networks, self._inventory, self._free = networks, inventory, free
+        self._repair, self._journal, self._runtime = repair, journal, runtime
+        self._lock = runtime.semaphore()
 
     def drain(self, target: str, *, actor: str, dry_run: bool = False) -> MovesDocument:
         """Take a link or switch out of use. Traffic with nowhere else to go stays, and moves when it can."""
-        state = self._state
-        with self._turn:
+        networks, held = self._networks, self._free().bookings.held
+        with self._lock:
             drain = self._find(target)
             if not dry_run:
                 self._set(drain, True, actor, target)
-            before = {key: old for key, old in state.networks.items() if _touches(state.bookings.held(key), drain)}
             # A change that was booked before the drain may still be on its way there.
-            for key in [key for key in state.turn.taken if key not in before]:
-                if _touches(state.bookings.held(key), drain):
-                    with state.turn(key):
-                        before.update({key: state.networks[key]} if key in state.networks else {})
+            keys = [
+                key for key in {**networks.by_key, **dict.fromkeys(networks.lock.held)} if _touches(held(key), drain)
+            ]
+            before = {key: network for key in keys if (network := networks.settled(key))}
             errors: dict[NetworkKey, str] = {}
             if dry_run:
-                drains, state.drains = state.drains, state.drains | {drain}
-                try:
-                    after = self._rehearse(before, Rerouter.mend, pause=False)
-                finally:
-                    state.drains = drains
+                free = self._free()
+                after = self._rehearse(before, Rerouter.mend, replace(free, drains=free.drains | {drain}))
             else:
                 after, errors = self._carry_out(before, Rerouter.mend, actor)
             for key, network in after.items():
@@ -55,19 +63,19 @@ class Maintenance:
 
     def undrain(self, target: str, *, actor: str) -> None:
         """Put it back in use. Nothing moves back until a rebalance."""
-        with self._turn:
+        with self._lock:
             self._set(self._find(target), False, actor, target)
 
     def rebalance(self, *, actor: str, dry_run: bool = False) -> MovesDocument:
         """Move every virtual link that now has a route of fewer hops."""
-        with self._turn:
-            before = dict(self._state.networks)
+        with self._lock:
+            before = dict(self._networks.by_key)
             if dry_run:
-                return self._document(before, self._rehearse(before, Rerouter.shorten, pause=True), {}, dry_run)
+                return self._document(before, self._rehearse(before, Rerouter.shorten, self._free()), {}, dry_run)
             return self._document(before, *self._carry_out(before, Rerouter.shorten, actor), dry_run)
 
     def _find(self, target: str) -> Drain:
-        topology = self._state.topology
+        topology = self._inventory.topology
         if target in topology.dpids:
             return topology.dpids[target]
         if target in topology.cables:
@@ -78,50 +86,45 @@ class Maintenance:
         raise NotFound(f"there is no link or switch named {target}")
 
     def _set(self, drain: Drain, drained: bool, actor: str, target: str) -> None:
-        state = self._state
-        if (drain in state.drains) != drained:
-            event = state.journal.event(actor, "drained" if drained else "undrained", target)
-            state.journal.write(Batch(drains={drain: drained}, events=[event]))
-            state.drains ^= {drain}
-            state.topology_changed()
+        if (drain in self._inventory.topology.drains) != drained:
+            event = self._journal.event(actor, "drained" if drained else "undrained", target)
+            self._journal.write(Batch(drains={drain: drained}, events=[event]))
+            self._inventory.set_drained(drain, drained)
 
-    def _rehearse(self, networks: Networks, strategy: Strategy, *, pause: bool) -> Networks:
-        """Plan on a ledger of our own. `pause` lets other tasks run between networks."""
-        state, after = self._state, dict(networks)
-        topology = state.topology
-        rerouter = Rerouter(state, Health(state), booked_ledger(state))
+    def _rehearse(self, networks: ByKey, strategy: Strategy, free: Availability) -> ByKey:
+        """Plan without booking, and let other tasks run between networks."""
+        rerouter, after = Rerouter(free, self._networks.health()), dict(networks)
         for _ in range(PASSES):
             start = dict(after)
             for key, network in start.items():
-                if pause:
-                    state.runtime.sleep(0)
-                if state.topology is not topology:
-                    raise Unavailable("the topology changed during the dry run; try again")
+                self._runtime.sleep(0)
                 after[key] = strategy(rerouter, network)
             if after == start:
                 break
+        if self._inventory.topology is not free.topology:
+            raise Unavailable("the topology changed during the dry run; try again")
         return after
 
-    def _carry_out(self, networks: Networks, strategy: Strategy, actor: str) -> tuple[Networks, dict[NetworkKey, str]]:
-        state, slots = self._state, self._state.runtime.semaphore(MOVES_AT_ONCE)
+    def _carry_out(self, networks: ByKey, strategy: Strategy, actor: str) -> tuple[ByKey, dict[NetworkKey, str]]:
+        slots, now = self._runtime.semaphore(MOVES_AT_ONCE), self._networks.by_key
         errors: dict[NetworkKey, str] = {}
 
         def attempt(key: NetworkKey) -> bool:
             with slots:
-                state.runtime.sleep(0)
+                self._runtime.sleep(0)
                 errors.pop(key, None)
                 try:
-                    return move(state, key, strategy, actor, "moved")
+                    return self._repair.move(key, strategy, actor, "moved")
                 except Unavailable as error:
                     errors[key] = str(error)
                     return False
 
         for _ in range(PASSES):
-            if not any(state.runtime.gather(partial(attempt, key) for key in networks)):
+            if not any(self._runtime.gather(partial(attempt, key) for key in networks)):
                 break
-        return {key: state.networks[key] for key in networks if key in state.networks}, errors
+        return {key: now[key] for key in networks if key in now}, errors
 
-    def _document(self, before: Networks, after: Networks, errors: dict[NetworkKey, str], dry: bool) -> MovesDocument:
+    def _document(self, before: ByKey, after: ByKey, errors: dict[NetworkKey, str], dry: bool) -> MovesDocument:
         moved = [one for key, network in after.items() for one in self._moves(before[key], network)]
         stuck: list[StuckDocument] = [{"tenant": t, "network": n, "reason": why} for (t, n), why in errors.items()]
         return {"dry_run": dry, "moved": moved, "stuck": stuck}
@@ -130,7 +133,7 @@ class Maintenance:
         if old.request != new.request:
             return
         for link, *wires in zip(old.request.links, old.wires, new.wires, strict=True):
-            before, after = (list(named_path(self._state, wire.hops, 0).links) for wire in wires)
+            before, after = (list(self._inventory.topology.path(wire.hops).links) for wire in wires)
             if before != after:
                 yield {
                     "tenant": old.tenant,

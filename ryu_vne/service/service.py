@@ -1,33 +1,40 @@
-"""The service for one term of leadership: its parts, and the clock that drives them."""
+"""The service for one term of leadership: it hands each part what it uses, passes news on, and drives the clock."""
 
 import logging
 from collections import Counter
-from functools import partial
+from collections.abc import Callable
 
+from ryu_vne.dataplane.installer import Installer
+from ryu_vne.dataplane.reconciler import Reconciler
+from ryu_vne.dataplane.switches import Switches
+from ryu_vne.inventory.discovered import SwitchInfo
+from ryu_vne.inventory.inventory import Inventory
+from ryu_vne.inventory.traffic import Counters, Traffic
 from ryu_vne.model import Substrate
-from ryu_vne.model.documents import AuditDocument, EventDocument
+from ryu_vne.model.event import CONTROLLER
 from ryu_vne.model.network import Port
+from ryu_vne.planning.availability import Availability
+from ryu_vne.planning.bookings import Bookings
 from ryu_vne.service.admission import Admission
-from ryu_vne.service.disagreements import disagreements
+from ryu_vne.service.audit import Audit
 from ryu_vne.service.journal import Journal
+from ryu_vne.service.locks import NetworkLocks
 from ryu_vne.service.maintenance import Maintenance
-from ryu_vne.service.planner import Planner, Search
+from ryu_vne.service.networks import Networks
 from ryu_vne.service.repair import Repair
 from ryu_vne.service.runtime import Runtime
+from ryu_vne.service.searches import Search, Searches
 from ryu_vne.service.settings import Settings
-from ryu_vne.service.state import State
-from ryu_vne.service.switches import Switches
+from ryu_vne.service.statistics import Statistics
 from ryu_vne.service.tenants import Tenants
-from ryu_vne.service.traffic import Traffic
-from ryu_vne.service.upkeep import Upkeep
-from ryu_vne.service.views import Views, timestamp
+from ryu_vne.service.views.networks import NetworkView
+from ryu_vne.service.views.reservations import ReservationView
+from ryu_vne.service.views.topology import TopologyView
 from ryu_vne.store import Stored
 
 LOG = logging.getLogger("ryu_vne")
 TICK_SECONDS = 0.1
-# Discovery is over once every expected switch is in and nothing new has turned up for this long.
-QUIET_SECONDS = 0.25
-# A disagreement is logged once it has lasted through two looks.
+# A warning is logged once it has lasted through two looks.
 REVIEW_SECONDS = 2.0
 
 
@@ -38,89 +45,101 @@ class Service:
         declared: Substrate,
         journal: Journal,
         switches: Switches,
+        read_counters: Callable[[int], Counters],
         search: Search,
         runtime: Runtime,
         settings: Settings,
     ) -> None:
-        self.state = state = State(stored, declared, journal, switches, runtime, settings)
-        traffic = Traffic()
-        self.views = Views(state, traffic)
-        self.admission = Admission(state, Planner(state, search), self.views)
-        self.tenants = Tenants(state)
-        self.maintenance = Maintenance(state)
-        self.upkeep = Upkeep(state, switches, traffic)
-        self._repair = Repair(state)
-        state.on_failure = self._repair.soon
+        self.journal, self.runtime, self._vlans = journal, runtime, settings.vlans
+        self.inventory = inventory = Inventory(
+            stored.drains, settings.defaults, settings.startup_grace, runtime.monotonic
+        )
+        self.bookings = bookings = Bookings()
+        self.reconciler = reconciler = Reconciler(switches)
+        self._installer = installer = Installer(reconciler, settings.burst_ms, runtime.monotonic, runtime.sleep)
+        self._traffic = traffic = Traffic()
+        self.networks = networks = Networks(inventory, bookings, installer, journal, NetworkLocks(runtime))
+        self.tenants = Tenants(stored.tenants, networks, bookings, journal, runtime)
+        searches = Searches(
+            self._free, lambda: inventory.is_discovering(reconciler.in_sync), search, settings.options, runtime
+        )
+        self.admission = Admission(networks, self.tenants, searches, journal, runtime, settings.algorithm)
+        self._repair = Repair(networks, self._free, journal, runtime)
+        self.maintenance = Maintenance(networks, inventory, self._free, self._repair, journal, runtime)
+        self.audit = Audit(inventory, bookings, reconciler, installer, journal, runtime, settings.audit_interval)
+        self._statistics = Statistics(traffic, read_counters, runtime, settings.stats_interval)
+        self.network_view = NetworkView(networks, inventory, installer, traffic, settings.options.prices, runtime)
+        self.reservation_view = ReservationView(networks, inventory, bookings, reconciler, traffic)
+        self.topology_view = TopologyView(networks, inventory, reconciler)
         self._next_review = 0.0
-        self._disagreements: Counter[str] = Counter()
+        self._warnings: Counter[str] = Counter()
+        for network in sorted(stored.networks, key=lambda network: network.created):
+            # Switches' echoes and the leader's lease must go on during a long load.
+            runtime.sleep(0)
+            networks.adopt(network)
+        hosts = (dpid for network in stored.networks for dpid in network.hosts.values())
+        inventory.discovered.recall(hosts, bookings.bandwidth)
+        inventory.declare(declared)
 
-    @property
-    def event_counts(self) -> Counter[str]:
-        return self.state.journal.counts
+    def switch_connected(self, dpid: int, info: SwitchInfo) -> None:
+        """Returns when the switch is in sync, or has failed to answer."""
+        self.reconciler.doubt(dpid)
+        self.inventory.discovered.switch_connected(dpid, info)
+        self.handle_link_events()
+        self.journal.note(CONTROLLER, "switch-up", f"switch {self.inventory.topology.name(dpid)} connected")
+        self._set_base_rules(dpid)
+        self.audit.mend(dpid)
 
-    def events(self, tenant: str | None, *, after: int | None = None, limit: int = 100) -> list[EventDocument]:
-        return [
-            {
-                "id": number,
-                "time": timestamp(event.time),
-                "actor": event.actor,
-                "kind": event.kind,
-                "tenant": event.tenant,
-                "network": event.network,
-                "detail": event.detail,
-            }
-            for number, event in self.state.journal.events(tenant, after, limit)
-        ]
+    def switch_disconnected(self, dpid: int) -> None:
+        self.reconciler.doubt(dpid)
+        self.inventory.discovered.switch_disconnected(dpid)
+        self._traffic.forget(dpid)
+        self.journal.note(CONTROLLER, "switch-down", f"switch {self.inventory.topology.name(dpid)} disconnected")
 
-    def audit(self) -> AuditDocument:
-        return self.upkeep.audit()
+    def handle_link_events(self) -> None:
+        """Log the links that went down or came back, and start repairs. Discovery calls this after it reports."""
+        for cable, state, text in self.inventory.discovered.take_events():
+            self.journal.note(CONTROLLER, f"link-{state}", f"link {self.inventory.topology.links[cable].id} {text}")
+            self._repair.soon()
 
     def may_probe(self, port: Port) -> bool:
         """Tenants never see a probe, so they cannot pass one on to fake a link."""
-        node = self.state.declared_nodes.get(port.dpid)
-        return port not in self.state.bookings.endpoints and not (node and port.number in (node.access_ports or ()))
+        return port not in self.bookings.endpoints and not self.inventory.is_declared_access(port)
 
     def declare(self, declared: Substrate) -> None:
         """Go over to a new topology file."""
-        state = self.state
-        state.declare(declared)
-        for cable in [cable for cable in state.wiring.cables if not all(map(self.may_probe, cable))]:
-            state.wiring.cable_lost(cable, "one of its ports is now an access port")
-        for dpid in list(state.wiring.switches):
-            self.upkeep.refresh_base_rules(dpid)
+        discovered = self.inventory.discovered
+        self.inventory.declare(declared)
+        for cable in [cable for cable in discovered.cables if not all(map(self.may_probe, cable))]:
+            discovered.cable_lost(cable, "one of its ports is now an access port")
+        self.handle_link_events()
+        for dpid in list(discovered.switches):
+            self._set_base_rules(dpid)
 
     def tick(self) -> None:
         """To be called every TICK_SECONDS. It never waits."""
-        state, now = self.state, self.state.runtime.now()
-        state.wiring.tick()
-        if not state.discovered and self._discovery_is_over():
-            state.discovered = True
-            state.topology_changed()
-            LOG.info("discovered %d switches and %d links", len(state.wiring.switches), len(state.live.links))
-        self.upkeep.tick()
+        self.inventory.tick(self.reconciler.in_sync)
+        self.handle_link_events()
+        self.audit.tick()
         self._repair.tick()
-        for key, network in state.networks.items():
-            if network.expires is not None and network.expires <= now and key not in state.turn.taken:
-                state.runtime.spawn(partial(self.admission.expire, key))
-        if state.discovered and state.runtime.monotonic() >= self._next_review:
-            self._review()
+        self.admission.tick()
+        if self.inventory.discovered.is_complete:
+            self._statistics.tick(self.reconciler.in_sync, self.bookings.endpoints.total())
+            self._log_warnings()
 
-    def _discovery_is_over(self) -> bool:
-        state, wiring, now = self.state, self.state.wiring, self.state.runtime.monotonic()
-        if now >= state.started + state.settings.startup_grace:
-            return True
-        nodes = state.topology.nodes
-        return (
-            bool(nodes)
-            and state.reconciler.in_sync.issuperset(nodes)
-            and now >= wiring.last_arrival + QUIET_SECONDS
-            and all(record.state != "unknown" for record in wiring.cables.values())
-            and all(nodes[port.dpid].access_ports is not None for port in wiring.waiting_ports)
-        )
+    def _free(self) -> Availability:
+        topology, in_sync = self.inventory.topology, self.reconciler.in_sync
+        version = (topology, self.reconciler.version), self.bookings.version
+        working, failed = self.inventory.working(in_sync), self._installer.failed_lately()
+        return Availability(topology, working, self.bookings, in_sync, failed, topology.drains, self._vlans, version)
 
-    def _review(self) -> None:
-        self._next_review = self.state.runtime.monotonic() + REVIEW_SECONDS
-        self._disagreements = Counter({text: self._disagreements[text] + 1 for text in disagreements(self.state)})
-        for text, looks in self._disagreements.items():
-            if looks == 2:
-                LOG.warning("%s", text)
+    def _set_base_rules(self, dpid: int) -> None:
+        self._installer.set_base_rules(dpid, self.inventory.topology.nodes[dpid].access_ports or ())
+
+    def _log_warnings(self) -> None:
+        if self.runtime.monotonic() >= self._next_review:
+            self._next_review = self.runtime.monotonic() + REVIEW_SECONDS
+            self._warnings = Counter({text: self._warnings[text] + 1 for text in self.topology_view.warnings()})
+            for text, looks in self._warnings.items():
+                if looks == 2:
+                    LOG.warning("%s", text)

@@ -6,40 +6,58 @@ import re
 import secrets
 from dataclasses import replace
 
-from ryu_vne.model import InputError
+from ryu_vne.model import InputError, Request
 from ryu_vne.model.documents import TenantDocument
 from ryu_vne.model.event import CONTROLLER, TENANT_CREATED
 from ryu_vne.model.network import NetworkKey
 from ryu_vne.model.tenant import OPERATOR, Quota, Tenant
 from ryu_vne.model.units import public
-from ryu_vne.service.errors import Conflict, NotFound
-from ryu_vne.service.state import State
-from ryu_vne.service.transition import transition
+from ryu_vne.planning.bookings import Bookings
+from ryu_vne.service.errors import Conflict, NotFound, OverQuota
+from ryu_vne.service.journal import Journal
+from ryu_vne.service.networks import Networks
+from ryu_vne.service.runtime import Runtime
 from ryu_vne.store import Batch
 
 TENANT_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.@-]{0,63}")
 
 
 class Tenants:
-    def __init__(self, state: State) -> None:
-        self._state = state
-        self._turn = state.runtime.semaphore()
+    def __init__(
+        self, tenants: list[Tenant], networks: Networks, bookings: Bookings, journal: Journal, runtime: Runtime
+    ) -> None:
+        self._tenants = {tenant.name: tenant for tenant in tenants}
+        self._networks, self._bookings, self._journal = networks, bookings, journal
+        self._lock = runtime.semaphore()
+
+    def check_quota(self, name: str, request: Request) -> None:
+        quota = self._quota(name)
+        held, own = self._bookings.demand[name], self._bookings.held((name, request.name)).demand
+        for kind, unit, limit, wanted in (
+            ("networks", "", quota.networks, 1),
+            ("cpu", " CPU", quota.cpu, request.cpu),
+            ("bandwidth", " Mbit/s", quota.bandwidth, request.bandwidth),
+        ):
+            total = held[kind] - own[kind] + wanted
+            # A tenant whose quota was lowered may still shrink.
+            if limit is not None and total > limit and wanted > own[kind]:
+                needed, allowed = (public(total), public(limit)) if unit else (total, limit)
+                raise OverQuota(f"over the {kind} quota: this would make {needed}{unit}, and the quota is {allowed}")
 
     def authenticate(self, token: str) -> str | None:
         """The token's tenant. Every hash is compared, each in constant time."""
         digest, found = _hash(token), None
-        for tenant in self._state.tenants.values():
+        for tenant in self._tenants.values():
             if hmac.compare_digest(tenant.token_hash, digest):
                 found = tenant.name
         return found
 
     def all(self) -> list[TenantDocument]:
-        return [self.get(name) for name in sorted(self._state.tenants)]
+        return [self.get(name) for name in sorted(self._tenants)]
 
     def get(self, name: str) -> TenantDocument:
         """Also answers for the operator, who has networks but no quota."""
-        quota = Quota() if name == OPERATOR else self._find(name).quota
-        held = self._state.bookings.demand[name]
+        quota, held = self._quota(name), self._bookings.demand[name]
         cpu, bandwidth = (None if limit is None else public(limit) for limit in (quota.cpu, quota.bandwidth))
         return {
             "name": name,
@@ -50,47 +68,49 @@ class Tenants:
     def create(self, name: str, quota: Quota, *, actor: str) -> TenantDocument:
         if not TENANT_NAME.fullmatch(name):
             raise InputError("a tenant's name is 1 to 64 letters, digits and _ . @ -, starting with a letter or digit")
-        with self._turn:
-            if name in self._state.tenants or name in (OPERATOR, CONTROLLER):
+        with self._lock:
+            if name in self._tenants or name in (OPERATOR, CONTROLLER):
                 raise Conflict(f"the name {name} is taken")
             return self._issue_token(Tenant(name, "", quota), actor, TENANT_CREATED, "with a new token")
 
     def rotate(self, name: str, *, actor: str) -> TenantDocument:
-        with self._turn:
+        with self._lock:
             return self._issue_token(self._find(name), actor, "token-rotated", "the old token no longer works")
 
     def set_quota(self, name: str, quota: Quota, *, actor: str) -> TenantDocument:
-        with self._turn:
+        with self._lock:
             self._save(replace(self._find(name), quota=quota), actor, "quota-set", "networks in place are kept")
             return self.get(name)
 
     def remove(self, name: str, *, actor: str, force: bool = False) -> None:
         """With `force`, the tenant's networks are deleted first."""
-        state = self._state
-        with self._turn:
+        with self._lock:
             tenant = self._find(name)
-            if self._networks(name) and not force:
+            if self._keys(name) and not force:
                 raise Conflict(f"tenant {name} still has networks; delete them first, or force the removal")
             # From here its token fails and its searches in progress are refused.
-            del state.tenants[name]
+            del self._tenants[name]
             try:
-                for key in self._networks(name):
-                    with state.turn(key):
-                        if key in state.networks:
-                            transition(state, key, None, state.journal.event(actor, "deleted", "with its tenant", key))
-                event = state.journal.event(actor, "tenant-removed", "its token no longer works", (name, None))
-                state.journal.write(Batch(tenants={name: None}, events=[event]))
+                for key in self._keys(name):
+                    with self._networks.lock(key):
+                        if key in self._networks.by_key:
+                            self._networks.delete(key, actor, "deleted", "with its tenant")
+                event = self._journal.event(actor, "tenant-removed", "its token no longer works", (name, None))
+                self._journal.write(Batch(tenants={name: None}, events=[event]))
             except Exception:
-                state.tenants[name] = tenant
+                self._tenants[name] = tenant
                 raise
 
-    def _networks(self, name: str) -> set[NetworkKey]:
-        return {key for key in (*self._state.networks, *self._state.turn.taken) if key[0] == name}
+    def _keys(self, name: str) -> set[NetworkKey]:
+        return {key for key in (*self._networks.by_key, *self._networks.lock.held) if key[0] == name}
+
+    def _quota(self, name: str) -> Quota:
+        return Quota() if name == OPERATOR else self._find(name).quota
 
     def _find(self, name: str) -> Tenant:
-        if name not in self._state.tenants:
+        if name not in self._tenants:
             raise NotFound(f"there is no tenant named {name}")
-        return self._state.tenants[name]
+        return self._tenants[name]
 
     def _issue_token(self, tenant: Tenant, actor: str, kind: str, detail: str) -> TenantDocument:
         token = f"vne_{secrets.token_urlsafe(32)}"
@@ -98,9 +118,9 @@ class Tenants:
         return {**self.get(tenant.name), "token": token}
 
     def _save(self, tenant: Tenant, actor: str, kind: str, detail: str) -> None:
-        event = self._state.journal.event(actor, kind, detail, (tenant.name, None))
-        self._state.journal.write(Batch(tenants={tenant.name: tenant}, events=[event]))
-        self._state.tenants[tenant.name] = tenant
+        event = self._journal.event(actor, kind, detail, (tenant.name, None))
+        self._journal.write(Batch(tenants={tenant.name: tenant}, events=[event]))
+        self._tenants[tenant.name] = tenant
 
 
 def _hash(token: str) -> str:

@@ -3,10 +3,11 @@
 import re
 from pathlib import Path
 
+from ryu_vne.model.network import Drain
 from ryu_vne.store.base import Store, Term
 from ryu_vne.store.errors import StoreError, StoreUnusable
 from ryu_vne.store.postgres import PostgresStore
-from ryu_vne.store.records import Batch, Drain, Stored
+from ryu_vne.store.records import Batch, Stored
 from ryu_vne.store.sqlite import SqliteStore
 
 __all__ = ["Batch", "Drain", "Store", "StoreError", "StoreUnusable", "Stored", "Term", "open_store"]

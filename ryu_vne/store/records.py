@@ -7,15 +7,12 @@ from pydantic import TypeAdapter, ValidationError
 from sqlalchemy import Connection, delete, func, insert, inspect, select
 
 from ryu_vne.model.event import TENANT_CREATED, Event
-from ryu_vne.model.network import Cable, Network, NetworkKey
+from ryu_vne.model.network import Drain, Network, NetworkKey
 from ryu_vne.model.tenant import Tenant
 from ryu_vne.store import schema
 from ryu_vne.store.errors import StoreCorrupt
 
 MAX_EVENTS = 10_000
-
-# A drained link, or a drained switch's dpid.
-Drain = Cable | int
 
 # Bodies are these dataclasses as JSON: changing a field of one takes a migration.
 _NETWORK = TypeAdapter(Network)

@@ -38,8 +38,9 @@ def attempt(api, caller, route, *, network="blue", query=""):
 
 
 def snapshot(api):
-    state = api.world.state
-    return dict(state.networks), dict(state.tenants), set(state.drains), api.world.service.events(None, limit=1000)
+    service = api.world.service
+    stored = api.world.store.load().tenants, service.tenants.all(), service.inventory.topology.drains
+    return dict(service.networks.by_key), stored, service.journal.events(None, limit=1000)
 
 
 def test_the_app_serves_nothing_outside_the_table_but_the_dashboard(api):
@@ -131,7 +132,7 @@ def test_a_reused_name_inherits_neither_token_nor_history(api):
 
 @every_route
 def test_a_standby_points_every_caller_to_the_leader(api, route):
-    api.world.office.close("this controller is a standby", "http://127.0.0.2:8080")
+    api.world.replica.stand_by("this controller is a standby", "http://127.0.0.2:8080")
     for caller in (None, "guess", "acme", "operator"):
         response = attempt(api, caller, route)
         if route is OPENAPI or (route is METRICS and caller == "operator"):
@@ -153,4 +154,4 @@ def test_no_token_reaches_the_log_an_answer_or_the_store(api, caplog, tmp_path):
 @pytest.mark.parametrize("token", ["", "  ", "line\nbreak", "caf\xe9"])
 def test_an_operator_token_that_cannot_be_sent_is_refused_at_the_start(api, token):
     with pytest.raises(InputError, match="operator's token"):
-        create_app(api.world.office, token)
+        create_app(api.world.replica, token)

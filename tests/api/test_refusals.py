@@ -107,7 +107,7 @@ def test_long_parsing_makes_only_the_same_caller_rest():
 
     def wait_before(actor, seconds_of_work):
         asked = runtime.now()
-        with pacer.turn(actor, runtime):
+        with pacer.paced(actor, runtime):
             waited = runtime.now() - asked
             runtime.sleep(seconds_of_work)
         return waited

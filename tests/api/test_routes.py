@@ -41,7 +41,7 @@ def test_yaml_is_read_under_any_content_type(api, content_type):
 def test_a_dry_run_answers_200_and_reserves_nothing(api, method, path, flag):
     planned = api.call("acme", method, f"{path}?{flag}&algorithm=bird", pair("blue"))
     assert (planned.status_code, planned.json["state"], planned.json["algorithm"]) == (200, "planned", "bird")
-    assert not api.world.state.networks and not api.world.leftovers()
+    assert not api.world.service.networks.by_key and not api.world.leftovers()
 
 
 def test_put_creates_changes_and_repeats(api):
@@ -162,5 +162,5 @@ def test_metrics_report_bookings_and_requests(api):
     }
     found = samples()
     assert {key: found.get(key) for key in expected} == expected
-    api.world.office.close("this controller is a standby")
+    api.world.replica.stand_by("this controller is a standby")
     assert samples()["ryu_vne_leader",] == 0

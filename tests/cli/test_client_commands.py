@@ -112,11 +112,11 @@ def test_a_missing_controller_or_a_wrong_token_is_one_line(world, run, monkeypat
 
 def test_every_read_prints_only_json_when_asked(world, run):
     world.submit(pair("blue"))
-    views = world.service.views
-    assert json.loads(run("list --json").out) == {"networks": views.networks(None)}
+    service = world.service
+    assert json.loads(run("list --json").out) == {"networks": service.network_view.all(None)}
     assert json.loads(run("show blue --json --no-rules").out) == world.show("blue")
-    assert json.loads(run("nodes --json").out) == {"nodes": views.nodes()}
-    assert json.loads(run("topology --json").out) == views.topology()
+    assert json.loads(run("nodes --json").out) == {"nodes": service.reservation_view.nodes()}
+    assert json.loads(run("topology --json").out) == service.topology_view.document()
     keys = {"links": "links", "events": "events", "audit": "drift", "tenant list": "tenants", "tenant quota": "usage"}
     keys |= {"drain s1-s2": "moved", "rebalance": "moved", "reload": "warnings", "tenant rotate acme": "token"}
     for command, key in keys.items():
@@ -211,12 +211,12 @@ def test_watching_outlasts_a_controller_that_is_away_and_ends_on_ctrl_c(world, c
     with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as watcher:
         try:
             assert "blue" not in str(json.loads(watcher.stdout.readline()))
-            world.office.close("this controller is starting")
+            world.replica.stand_by("this controller is starting")
             while (line := watcher.stdout.readline()).startswith("{"):
                 pass
             assert line == "this controller is starting; still trying\n"
             world.submit(pair("blue"))
-            world.office.open(world.service)
+            world.replica.lead(world.service)
             update = watcher.stdout.readline()
             assert "blue" in update and "tenant-created" not in update
             watcher.send_signal(signal.SIGINT)

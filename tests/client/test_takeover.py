@@ -7,7 +7,7 @@ import pytest
 
 from ryu_vne.api import create_app
 from ryu_vne.client import ApiError, Client, Unreachable
-from ryu_vne.service.office import Office
+from ryu_vne.service.replica import Replica
 from tests.support.http import OPERATOR_TOKEN, serving, unanswered
 from tests.support.world import World, pair
 
@@ -17,19 +17,19 @@ class Controller:
 
     def __init__(self, world):
         self.world = world
-        self.office = Office()
-        self.app = create_app(self.office, OPERATOR_TOKEN)
+        self.replica = Replica()
+        self.app = create_app(self.replica, OPERATOR_TOKEN)
         self.requests = 0
         self.successor = None
 
     def lead(self):
-        self.office.open(self.world.service)
+        self.replica.lead(self.world.service)
 
     def __call__(self, environ, start_response):
         self.requests += 1
         answer = self.app(environ, start_response)
         if self.successor:
-            self.office.close("this controller is a standby")
+            self.replica.stand_by("this controller is a standby")
             self.successor.lead()
             self.successor = None
             raise ConnectionResetError
@@ -52,7 +52,7 @@ def client_of(*controllers, **options):
 def test_the_leader_is_found_by_the_hint_and_remembered(controllers):
     standby, other, leader = controllers
     leader.lead()
-    standby.office.close("this controller is a standby", leader.url)
+    standby.replica.stand_by("this controller is a standby", leader.url)
     with unanswered(listening=False) as dead:
         client = client_of(dead, standby, other, leader)
         assert [client.networks(), client.networks()] == [[], []]
@@ -64,7 +64,7 @@ def test_a_hint_to_an_unlisted_url_is_reported_and_never_followed(controllers):
     standby, other, unlisted = controllers
     unlisted.lead()
     for controller in (standby, other):
-        controller.office.close("this controller is a standby", unlisted.url)
+        controller.replica.stand_by("this controller is a standby", unlisted.url)
     for client in (client_of(standby), client_of(standby, other, patience=0.2)):
         with pytest.raises(ApiError, match=f"standby.*{unlisted.url}") as refusal:
             client.networks()
@@ -112,7 +112,7 @@ def test_a_delete_whose_answer_is_lost_succeeds_but_one_of_nothing_does_not(cont
     first.lead()
     first.successor = second
     client_of(first, second).delete("blue")
-    assert (second.requests, first.world.state.networks) == (1, {})
+    assert (second.requests, first.world.service.networks.by_key) == (1, {})
     with pytest.raises(ApiError, match="no network"):
         client_of(first, second).delete("blue")
 
@@ -129,7 +129,7 @@ def test_a_failure_that_comes_with_losing_the_lead_is_tried_again_on_the_success
     first, second, _ = controllers
 
     def take_over():
-        first.office.close("this controller has lost its database")
+        first.replica.stand_by("this controller has lost its database")
         second.lead()
         first.world.switch("s3").max_flows = 100 * second.requests
 

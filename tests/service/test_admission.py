@@ -22,7 +22,7 @@ def test_a_network_carries_metered_traffic_and_leaves_nothing_when_deleted(world
     world.delete("blue")
     assert world.deliveries(network["links"][0]) == [None, None]
     assert world.leftovers() == []
-    assert not any(world.state.bookings.ids.values())
+    assert not any(world.service.bookings.ids.values())
     with pytest.raises(NotFound):
         world.delete("blue")
 
@@ -37,7 +37,7 @@ def test_frames_that_no_network_claims_are_dropped(world):
 def test_a_dry_run_reserves_nothing(world):
     planned = world.submit(pair("blue"), dry_run=True)
     assert (planned["state"], planned["nodes"]) == ("planned", {"a": "s1", "b": "s3"})
-    assert world.leftovers() == world.service.views.networks(None) == []
+    assert world.leftovers() == world.service.network_view.all(None) == []
 
 
 def test_a_name_is_taken_unless_the_call_is_a_retry(world):
@@ -112,7 +112,7 @@ def test_a_switch_without_meters_is_named_and_only_passes_traffic(make_world):
     world = make_world(substrate("s1-s2 s2-s3"), start=False)
     world.switch("s2").max_meter = 0
     world.restart()
-    assert "switch s2 has no meters" in world.service.views.topology()["warnings"][0]
+    assert "switch s2 has no meters" in world.service.topology_view.document()["warnings"][0]
     with pytest.raises(NoRoom, match="no meters"):
         world.submit(pair("on", target="s2"))
     assert world.carries(world.submit(pair("through")))
@@ -123,7 +123,7 @@ def test_a_failing_switch_rolls_the_request_back_and_is_then_avoided(world, faul
     vars(world.switch("s2")).update(fault)
     with pytest.raises(Unavailable, match=r"switch s2 .* rolled back"):
         world.submit(pair("blue"))
-    assert world.leftovers() == world.service.views.networks(None) == []
+    assert world.leftovers() == world.service.network_view.all(None) == []
     assert world.link("s1-s2")["reserved"] == 0
     world.submit(pair("blue"))
     assert world.path("blue") == "s1 s5 s4 s3"
@@ -169,10 +169,10 @@ def test_a_lease_ends_across_a_restart_and_can_be_renewed(world):
     world.service.admission.renew("operator", "renewed", None, actor="operator")
     world.restart()
     world.advance(30)
-    assert [network["name"] for network in world.service.views.networks(None)] == ["renewed"]
+    assert [network["name"] for network in world.service.network_view.all(None)] == ["renewed"]
     world.advance(31)
     assert world.leftovers() == []
-    assert [event["network"] for event in world.service.events(None) if event["kind"] == "expired"] == [
+    assert [event["network"] for event in world.service.journal.events(None) if event["kind"] == "expired"] == [
         "short",
         "renewed",
     ]

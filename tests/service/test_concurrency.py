@@ -6,8 +6,8 @@ from functools import partial
 
 from ryu_vne.controller.green import GreenRuntime
 from ryu_vne.model.tenant import Quota
+from ryu_vne.planning.suggestion import decide
 from ryu_vne.service.errors import Refusal
-from ryu_vne.service.suggestion import decide
 from tests.support.world import pair
 
 RUNTIME = GreenRuntime()
@@ -36,7 +36,7 @@ def test_fifty_clients_never_overbook_while_links_fail_and_audits_run(make_world
     world, outcomes = busy_world(make_world, draw), Counter()
 
     def never_overbooked():
-        assert all(world.state.bookings.bandwidth[cable] <= 100_000 for cable in world.fabric.cables)
+        assert all(world.service.bookings.bandwidth[cable] <= 100_000 for cable in world.fabric.cables)
 
     def client(tenant):
         for _ in range(8):
@@ -49,7 +49,7 @@ def test_fifty_clients_never_overbook_while_links_fail_and_audits_run(make_world
             for act in (world.cut, world.mend):
                 act(link)
                 world.advance(0.05)
-                outcomes["drift"] += len(world.service.audit()["drift"])
+                outcomes["drift"] += len(world.service.audit.report()["drift"])
 
     for number in range(50):
         world.service.tenants.create(f"t{number}", Quota(), actor="operator")

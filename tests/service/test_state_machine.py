@@ -58,7 +58,7 @@ class Service(RuleBasedStateMachine):
         world.close()
         self.folder.cleanup()
         assert world.leftovers() == []
-        assert not any(world.state.bookings.ids.values())
+        assert not any(world.service.bookings.ids.values())
 
     @rule(request=requests())
     def submit(self, request):
@@ -124,7 +124,7 @@ class Service(RuleBasedStateMachine):
     @rule(link=st.integers(0, 5), capacity=st.sampled_from([20, 50, 100]))
     def resize(self, link, capacity):
         self.world.topology["links"][link]["bandwidth"] = capacity
-        self.world.office.reload("operator")
+        self.world.reload()
 
     @rule(place=st.one_of(SWITCHES, LINKS), undo=st.booleans())
     def drain(self, place, undo):
@@ -146,10 +146,10 @@ class Service(RuleBasedStateMachine):
         world.advance(6)
         world.check()
         assert {
-            network["name"]: identity(network) for network in world.service.views.networks(None)
+            network["name"]: identity(network) for network in world.service.network_view.all(None)
         } == self.acknowledged
         if all(switch.connected for switch in world.fabric.switches.values()):
-            assert all(link["free"] >= 0 for link in world.service.views.links() if link["up"])
+            assert all(link["free"] >= 0 for link in world.service.reservation_view.links() if link["up"])
 
 
 TestService = Service.TestCase

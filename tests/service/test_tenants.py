@@ -55,4 +55,4 @@ def test_a_removed_tenant_leaves_nothing_to_the_next_of_its_name(world):
     with pytest.raises(NotFound):
         world.submit(pair("late"), "acme")
     create(world, "acme")
-    assert [event["kind"] for event in world.service.events("acme")] == ["tenant-created"]
+    assert [event["kind"] for event in world.service.journal.events("acme")] == ["tenant-created"]

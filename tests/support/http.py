@@ -17,7 +17,7 @@ class Api:
 
     def __init__(self, world, tenants=("acme", "zenith"), **limits):
         self.world = world
-        self.app = create_app(world.office, OPERATOR_TOKEN, Limits(**limits))
+        self.app = create_app(world.replica, OPERATOR_TOKEN, Limits(**limits))
         self.tokens = {name: world.service.tenants.create(name, Quota(), actor=OPERATOR)["token"] for name in tenants}
         self.tokens[OPERATOR] = OPERATOR_TOKEN
 

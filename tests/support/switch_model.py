@@ -4,8 +4,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ryu_vne.dataplane.rules import CONTROLLER_PORT, IN_PORT, Flow, Group, Meter
+from ryu_vne.dataplane.switches import SwitchUnreachable
+from ryu_vne.inventory.discovered import PortInfo, SwitchInfo
+from ryu_vne.inventory.traffic import Counters, MeterCount
 from ryu_vne.model.network import Port, cable_between
-from ryu_vne.service.switches import Counters, MeterCount, PortInfo, SwitchInfo, SwitchUnreachable
 
 
 class Delivery(NamedTuple):

@@ -1,7 +1,7 @@
 """The real service and a real SQLite store, on modelled switches and a clock that tests move.
 
 world = World(tmp_path)                 # or World(tmp_path, substrate_dict, vlans=range(100, 104))
-world.office, world.service             # what the API is built on; call it from one thread at a time
+world.replica, world.service             # what the API is built on; call it from one thread at a time
 world.submit({...}); world.advance(5); world.cut("s1-s2"); world.restart(); world.check()
 """
 
@@ -12,13 +12,14 @@ from copy import deepcopy
 from ryu_vne.dataplane.pipeline import Priority
 from ryu_vne.dataplane.rules import Flow
 from ryu_vne.formats import load_request, load_substrate
+from ryu_vne.inventory.topology import Defaults
 from ryu_vne.model.network import Port, cable_between
 from ryu_vne.model.tenant import OPERATOR
+from ryu_vne.planning.suggestion import decide
 from ryu_vne.service.journal import Journal
-from ryu_vne.service.office import Office
+from ryu_vne.service.replica import Replica
 from ryu_vne.service.service import TICK_SECONDS, Service
 from ryu_vne.service.settings import Settings
-from ryu_vne.service.suggestion import decide
 from ryu_vne.store import open_store
 from tests.support.switch_model import Fabric, Switch
 
@@ -83,16 +84,16 @@ class SteppedRuntime:
 
 
 class World:
-    """`topology` is the topology file: edit it and reload. The wiring is as it was at the start."""
+    """`topology` is the topology file: edit it and reload. The cables are as it was at the start."""
 
     def __init__(self, folder, topology=None, *, runtime=None, search=decide, declared=True, start=True, **settings):
         self.state_file = folder / "state.db"
         self.topology = deepcopy(topology or substrate(MESH))
         self.runtime = runtime or SteppedRuntime()
-        self.settings = Settings(**settings)
+        self.settings = Settings(defaults=Defaults(meter_ids=settings.pop("meter_ids", None)), **settings)
         self.search = search
         self.fabric = Fabric(self.runtime.sleep)
-        self.office = Office((lambda: load_substrate(self.topology, notify=lambda _: None)) if declared else None)
+        self.replica = Replica((lambda: load_substrate(self.topology, notify=lambda _: None)) if declared else None)
         self.store = None
         self.cables = {}
         self._wire(load_substrate(self.topology, notify=lambda _: None))
@@ -112,10 +113,6 @@ class World:
             self.fabric.peers.update({ends[0]: ends[1], ends[1]: ends[0]})
             self.cables[link.id] = cable_between(*ends)
 
-    @property
-    def state(self):
-        return self.service.state
-
     def switch(self, name):
         return self.fabric.switches[self.dpids[name]]
 
@@ -127,12 +124,19 @@ class World:
             switch.connected = False
         self.store = open_store(self.state_file)
         self.store.contend("http://127.0.0.1")
-        parts = (Journal(self.store, self.runtime), self.fabric, self.search, self.runtime, self.settings)
-        self.service = Service(self.store.load(), self.office.declared, *parts)
-        self.office.open(self.service)
+        parts = (
+            Journal(self.store, self.runtime),
+            self.fabric,
+            self.fabric.counters,
+            self.search,
+            self.runtime,
+            self.settings,
+        )
+        self.service = Service(self.store.load(), self.replica.declared, *parts)
+        self.replica.lead(self.service)
         for name in self.dpids if connect is None else connect:
             self.connect(name)
-        self.advance(0.4 if self.office.declared.nodes else 1.5)
+        self.advance(0.4 if self.replica.declared.nodes else 1.5)
 
     def close(self):
         if self.store:
@@ -140,12 +144,12 @@ class World:
 
     def connect(self, name):
         self.switch(name).connected = True
-        self.service.upkeep.switch_connected(self.dpids[name], self.fabric.info(self.dpids[name]))
+        self.service.switch_connected(self.dpids[name], self.fabric.info(self.dpids[name]))
         self._probe()
 
     def disconnect(self, name):
         self.switch(name).connected = False
-        self.service.upkeep.switch_disconnected(self.dpids[name])
+        self.service.switch_disconnected(self.dpids[name])
 
     def cut(self, link, silently=False):
         (self.fabric.blackholed if silently else self.fabric.down).update(self.cables[link])
@@ -169,34 +173,41 @@ class World:
 
     def _report_ports(self, link):
         for port in self.cables[link]:
-            self.state.wiring.port_changed(port, self.fabric.info(port.dpid).ports[port.number])
+            self.service.inventory.discovered.port_changed(port, self.fabric.info(port.dpid).ports[port.number])
         self._probe()
 
     def _probe(self):
         for cable in self.fabric.cables:
             if all(self.fabric.switches[port.dpid].connected for port in cable):
                 if self.fabric.blackholed.isdisjoint(cable):
-                    self.state.wiring.cable_seen(cable)
+                    self.service.inventory.discovered.cable_seen(cable)
                 else:
-                    self.state.wiring.cable_lost(cable, "probes no longer cross it")
+                    self.service.inventory.discovered.cable_lost(cable, "probes no longer cross it")
+        self.service.handle_link_events()
 
-    def submit(self, request, tenant=OPERATOR, **options):
-        return self.service.admission.submit(tenant, load_request(request), actor=tenant, **options)
+    def submit(self, request, tenant=OPERATOR, dry_run=False, **options):
+        network = self.service.admission.submit(tenant, load_request(request), actor=tenant, dry_run=dry_run, **options)
+        return self.service.network_view.describe(network, dry_run=dry_run)
 
-    def apply(self, request, tenant=OPERATOR, **options):
-        return self.service.admission.apply(tenant, load_request(request), actor=tenant, **options)
+    def apply(self, request, tenant=OPERATOR):
+        network, outcome = self.service.admission.apply(tenant, load_request(request), actor=tenant)
+        return self.service.network_view.describe(network), outcome
+
+    def reload(self):
+        self.replica.reload(OPERATOR)
+        return self.service.topology_view.document()
 
     def delete(self, name, tenant=OPERATOR):
         self.service.admission.delete(tenant, name, actor=tenant)
 
     def show(self, name, tenant=OPERATOR):
-        return self.service.views.network(tenant, name)
+        return self.service.network_view.describe(self.service.networks.find((tenant, name)))
 
     def path(self, name, link=0):
         return " ".join(node for path in self.show(name)["links"][link]["paths"] for node in path["nodes"])
 
     def link(self, link_id):
-        return next(link for link in self.service.views.links() if link["id"] == link_id)
+        return next(link for link in self.service.reservation_view.links() if link["id"] == link_id)
 
     def entrance(self, endpoint):
         """The port and tags of a frame at an endpoint."""
@@ -228,10 +239,10 @@ class World:
 
     def check(self):
         """Store, ledger and rules agree, active networks carry traffic, and no link carries more than it can."""
-        networks = self.service.views.networks(None)
-        self.state.journal.flush()
-        assert {network.key: network for network in self.store.load().networks} == self.state.networks
-        assert self.service.audit()["drift"] == []
+        networks = self.service.network_view.all(None)
+        self.service.journal.flush()
+        assert {network.key: network for network in self.store.load().networks} == self.service.networks.by_key
+        assert self.service.audit.report()["drift"] == []
         booked, load = Counter(), Counter()
         for network in networks:
             hosts_present = all(self.switch(name).connected for name in network["nodes"].values())
@@ -241,10 +252,10 @@ class World:
                     booked.update(dict.fromkeys(path["links"], round(path["bandwidth"] * 1000)))
                 for delivery in filter(None, self.deliveries(link) if hosts_present else ()):
                     load.update(dict.fromkeys(delivery.crossed, delivery.rate))
-        for link in self.service.views.links():
+        for link in self.service.reservation_view.links():
             assert round(link["reserved"] * 1000) == booked[link["id"]], link
             assert all(load[port] <= booked[link["id"]] for port in self.cables[link["id"]]), link
         cpu = Counter()
         for network in networks:
             cpu.update({host: network["cpu"][node] for node, host in network["nodes"].items()})
-        assert all(abs(node["reserved"] - cpu[node["id"]]) < 1e-6 for node in self.service.views.nodes())
+        assert all(abs(node["reserved"] - cpu[node["id"]]) < 1e-6 for node in self.service.reservation_view.nodes())

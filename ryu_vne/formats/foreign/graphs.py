@@ -25,9 +25,10 @@ from ryu_vne.formats.native.schema import (
 from ryu_vne.formats.text import limits
 from ryu_vne.formats.text.amounts import read_bandwidth, read_delay, read_number
 from ryu_vne.formats.text.identifiers import read_id
-from ryu_vne.formats.text.messages import Notify, closest, counted, shown, within
+from ryu_vne.formats.text.messages import Notify, closest, shown, within
 from ryu_vne.formats.text.syntax import Entry, line_of
 from ryu_vne.model import InputError, Position
+from ryu_vne.model.words import counted
 
 # What other tools call our keys. Where several are given, our own wins, and then the first here.
 _OTHER_NAMES = {**SYNONYMS, "bw": "bandwidth", "capacity": "bandwidth", "latency": "delay", "long": "lon"}

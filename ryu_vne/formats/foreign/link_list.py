@@ -13,9 +13,10 @@ from ryu_vne.formats.native.schema import folded
 from ryu_vne.formats.text import limits
 from ryu_vne.formats.text.amounts import ambiguous, read_bandwidth, read_delay, reads_either_way
 from ryu_vne.formats.text.identifiers import read_id
-from ryu_vne.formats.text.messages import Notify, closest, counted, placed, shown, within
+from ryu_vne.formats.text.messages import Notify, closest, placed, shown, within
 from ryu_vne.formats.text.syntax import Entry
 from ryu_vne.model import InputError
+from ryu_vne.model.words import counted
 
 Row = tuple[int, list[str]]
 

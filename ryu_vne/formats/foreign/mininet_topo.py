@@ -14,8 +14,9 @@ from pathlib import Path
 from typing import Any
 
 from ryu_vne.formats.text import limits
-from ryu_vne.formats.text.messages import printable, shown, suggestion
+from ryu_vne.formats.text.messages import shown, suggestion
 from ryu_vne.model import InputError
+from ryu_vne.model.words import printable
 
 _BUILT_IN = ("linear", "minimal", "reversed", "single", "torus", "tree")
 

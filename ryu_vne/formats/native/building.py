@@ -19,7 +19,7 @@ from ryu_vne.formats.native.schema import (
 )
 from ryu_vne.formats.text import limits
 from ryu_vne.formats.text.identifiers import read_name
-from ryu_vne.formats.text.messages import Notify, counted, shown, suggestion, within
+from ryu_vne.formats.text.messages import Notify, shown, suggestion, within
 from ryu_vne.model import (
     InputError,
     Position,
@@ -32,6 +32,7 @@ from ryu_vne.model import (
 )
 from ryu_vne.model.substrate import DEFAULT_BANDWIDTH, DEFAULT_CPU
 from ryu_vne.model.units import capacity, demand, public
+from ryu_vne.model.words import counted
 
 
 def build_substrate(

@@ -7,6 +7,7 @@ from difflib import get_close_matches
 from heapq import nsmallest
 
 from ryu_vne.model import InputError
+from ryu_vne.model.words import printable
 
 Notify = Callable[[str], None]
 
@@ -27,13 +28,6 @@ def within(place: str) -> Iterator[None]:
 
 def placed(error: InputError, place: str) -> InputError:
     return type(error)(f"{printable(place)}: {error}")
-
-
-def printable(text: str) -> str:
-    """Text that stays on one line and moves no terminal's cursor."""
-    if text.isprintable():
-        return text
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
 def shown(value: object) -> str:
@@ -63,7 +57,3 @@ def closest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
 def suggestion(word: str, known: Iterable[str]) -> str:
     match = closest(word, known)
     return f"; did you mean {shown(match)}?" if match else ""
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

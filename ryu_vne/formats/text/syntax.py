@@ -11,8 +11,9 @@ import yaml
 
 from ryu_vne.formats.text import limits
 from ryu_vne.formats.text.decoding import line_at
-from ryu_vne.formats.text.messages import placed, printable, shown
+from ryu_vne.formats.text.messages import placed, shown
 from ryu_vne.model import InputError, InputTooLarge
+from ryu_vne.model.words import printable
 
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _STANDARD_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "map", "seq")}

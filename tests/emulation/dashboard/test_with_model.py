@@ -126,7 +126,7 @@ def test_a_lost_switch_and_a_suspended_link_show_to_tenant_and_operator(serve, v
     api.world.submit(pair("cut-off", "s3", "s4"), "acme")
     api.world.submit(pair("squeezed", "s1", "s2", 50), "acme")
     api.world.topology["links"][0]["bandwidth"] = 20
-    api.world.office.reload("operator")
+    api.world.reload()
     api.world.disconnect("s4")
     api.world.advance(3)
     dashboard = visit(api.url, api.tokens["acme"])
@@ -145,12 +145,12 @@ def test_a_lost_switch_and_a_suspended_link_show_to_tenant_and_operator(serve, v
 
 def test_a_standby_names_the_leader_and_signs_in_once_it_leads(serve, visit):
     api = serve()
-    api.world.office.close("this controller is a standby", "https://leader.example:8080")
+    api.world.replica.stand_by("this controller is a standby", "https://leader.example:8080")
     dashboard = visit(api.url, OPERATOR_TOKEN)
     notice = dashboard.page.get_by_role("alert")
     expect(notice).to_contain_text("This controller is a standby")
     expect(notice.get_by_role("link")).to_have_attribute("href", "https://leader.example:8080")
 
-    api.world.office.open(api.world.service)
+    api.world.replica.lead(api.world.service)
     dashboard.wait_for_map("node", api.world.dpids)
     expect(notice).to_be_hidden()

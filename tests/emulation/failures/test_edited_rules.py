@@ -4,8 +4,9 @@ import re
 
 import pytest
 
-from ryu_vne.dataplane.rules import COOKIE, GROUP_IDS
+from ryu_vne.dataplane.rules import COOKIE
 from ryu_vne.lab.processes import wait_until
+from ryu_vne.model.network import GROUP_IDS
 from tests.emulation.failures.checks import (
     events,
     eventually,

@@ -9,8 +9,8 @@ from itertools import count
 import pytest
 
 from ryu_vne.client import Unreachable
+from ryu_vne.inventory.discovered import RECONNECT_SECONDS
 from ryu_vne.lab.processes import wait_until
-from ryu_vne.service.wiring import RECONNECT_SECONDS
 from tests.emulation.failures.checks import (
     all_rules,
     assert_carries,

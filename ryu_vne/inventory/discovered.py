@@ -1,12 +1,11 @@
-"""What has been seen of the physical network: switches, ports and cables, and how far each can be trusted."""
+"""What discovery has found: switches, ports and cables, and how far each can be trusted."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from ryu_vne.model.network import Cable, Port
-from ryu_vne.service.switches import PortInfo, SwitchInfo
 
 # A port is taken for an access port once it has been up this long with no link found.
 SETTLE_SECONDS = 1.2
@@ -18,6 +17,28 @@ FIRST_HOLD_SECONDS = 2.0
 LONGEST_HOLD_SECONDS = 60.0
 
 CableState = Literal["up", "down", "damped", "unknown"]
+
+
+class PortInfo(NamedTuple):
+    up: bool
+    speed: int
+
+
+class SwitchInfo(NamedTuple):
+    """What a switch says of itself. Speeds are in kbit/s."""
+
+    ports: dict[int, PortInfo]
+    max_meter: int
+    fast_failover: bool
+
+    def is_up(self, number: int) -> bool:
+        return number in self.ports and self.ports[number].up
+
+
+class LinkEvent(NamedTuple):
+    cable: Cable
+    state: CableState
+    text: str
 
 
 @dataclass
@@ -32,10 +53,15 @@ class CableRecord:
     presumed: bool = False
 
 
-class Wiring:
-    """Discovery reports here. `changed` is told of each change, in a phrase where it is worth an event."""
+class Discovered:
+    """Discovery reports here. `version` rises with each change, and `take_events` has those worth telling."""
 
-    def __init__(self, clock: Callable[[], float], changed: Callable[[Cable | None, str], None], grace: float) -> None:
+    def __init__(self, clock: Callable[[], float], grace: float) -> None:
+        self.version = 0
+        # Whether the first discovery after a start is over.
+        self.is_complete = False
+        # Switches that have connected, or that stored state names.
+        self.dpids: set[int] = set()
         self.switches: dict[int, SwitchInfo] = {}
         self.cables: dict[Cable, CableRecord] = {}
         self.cable_at: dict[Port, Cable] = {}
@@ -46,20 +72,32 @@ class Wiring:
         self._absent_until: dict[int, float] = {}
         self._grace = grace
         self._clock = clock
-        self._changed = changed
+        self._events: list[LinkEvent] = []
 
     def expect_switch(self, dpid: int, patience: float) -> None:
         if dpid not in self.switches and dpid not in self.lost_switches:
             self._absent_until.setdefault(dpid, self._clock() + patience)
 
-    def expect_cable(self, cable: Cable) -> None:
-        self.cables.setdefault(cable, CableRecord())
-        for port in cable:
-            self.cable_at.setdefault(port, cable)
+    def recall(self, dpids: Iterable[int], cables: Iterable[Cable]) -> None:
+        """Expect what stored state names."""
+        self.dpids.update(dpids)
+        for cable in cables:
+            self.cables.setdefault(cable, CableRecord())
+            for port in cable:
+                self.dpids.add(port.dpid)
+                self.cable_at.setdefault(port, cable)
+        for dpid in self.dpids:
+            self.expect_switch(dpid, self._grace)
+        self.version += 1
+
+    def complete(self) -> None:
+        self.is_complete = True
+        self.version += 1
 
     def switch_connected(self, dpid: int, info: SwitchInfo) -> None:
         if not self.switches:
             self._start_afresh()
+        self.dpids.add(dpid)
         self.switches[dpid] = info
         self._absent_until.pop(dpid, None)
         self.lost_switches.discard(dpid)
@@ -67,21 +105,20 @@ class Wiring:
         numbers = set(info.ports) | {port.number for port in self.cable_at if port.dpid == dpid}
         for number in numbers:
             self.port_changed(Port(dpid, number), info.ports.get(number))
-        self._changed(None, "")
+        self.version += 1
 
     def switch_disconnected(self, dpid: int) -> None:
         if self.switches.pop(dpid, None):
             self.expect_switch(dpid, RECONNECT_SECONDS)
-            self._changed(None, "")
+            self.version += 1
 
     def port_changed(self, port: Port, info: PortInfo | None) -> None:
         """`info` is None for a port that was removed."""
         if (switch := self.switches.get(port.dpid)) is None:
             return
-        if info is None:
-            switch.ports.pop(port.number, None)
-        else:
-            switch.ports[port.number] = info
+        # Replaced, not changed, because snapshots share it.
+        ports = {**switch.ports, port.number: info}
+        self.switches[port.dpid] = switch._replace(ports={number: each for number, each in ports.items() if each})
         if info and info.up:
             if port not in self.quiet_ports and port not in self.cable_at:
                 self.waiting_ports[port] = self._clock()
@@ -90,7 +127,7 @@ class Wiring:
             self.waiting_ports.pop(port, None)
             if port in self.cable_at:
                 self.cable_lost(self.cable_at[port], "a port is down")
-        self._changed(None, "")
+        self.version += 1
 
     def cable_seen(self, cable: Cable) -> None:
         """Probes have crossed `cable` both ways."""
@@ -101,7 +138,7 @@ class Wiring:
         if record.state in ("up", "damped"):
             if speed and speed != record.speed:
                 record.speed = speed
-                self._changed(None, "")
+                self.version += 1
             return
         for port in cable:
             if (former := self.cable_at.get(port, cable)) != cable:
@@ -131,17 +168,12 @@ class Wiring:
         self._changed(cable, f"is down: {why}")
 
     def is_up(self, port: Port) -> bool:
-        switch = self.switches.get(port.dpid)
-        return switch is not None and port.number in switch.ports and switch.ports[port.number].up
+        return port.dpid in self.switches and self.switches[port.dpid].is_up(port.number)
 
     def looks_dead(self, dpid: int) -> bool:
         """Whether a switch has lost all its links, and has not itself reported them all."""
         ends = {port: cable for port, cable in self.cable_at.items() if port.dpid == dpid}
         return all(self.cables[cable].state == "down" for cable in ends.values()) and any(map(self.is_up, ends))
-
-    def is_replaced(self, cable: Cable) -> bool:
-        """Whether one of its ports now belongs to another cable."""
-        return any(self.cable_at.get(port) != cable for port in cable)
 
     def tick(self) -> None:
         now = self._clock()
@@ -150,7 +182,7 @@ class Wiring:
             self.lost_switches.add(dpid)
             for cable in [cable for cable in self.cables if dpid in (cable[0].dpid, cable[1].dpid)]:
                 self.cable_lost(cable, "its switch is not connected", presumed=True)
-            self._changed(None, "")
+            self.version += 1
         for cable, record in self.cables.items():
             if record.state == "damped" and record.held_until <= now:
                 record.state = "up"
@@ -161,7 +193,16 @@ class Wiring:
             for port in settled:
                 del self.waiting_ports[port]
             self.quiet_ports.update(settled)
-            self._changed(None, "")
+            self.version += 1
+
+    def take_events(self) -> list[LinkEvent]:
+        events, self._events = self._events, []
+        return events
+
+    def _changed(self, cable: Cable, text: str) -> None:
+        self.version += 1
+        if text:
+            self._events.append(LinkEvent(cable, self.cables[cable].state, text))
 
     def _start_afresh(self) -> None:
         """With every switch away, the fault was on our side: give them all time to come back."""

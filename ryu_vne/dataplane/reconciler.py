@@ -4,10 +4,9 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable
 
 from ryu_vne.dataplane.changes import Change, additions, difference, in_order, removals
-from ryu_vne.dataplane.rules import GROUP_IDS, Group, Meter, Rule, Table
-from ryu_vne.service.switches import Refused, Switches, SwitchUnreachable
-
-Tables = dict[int, Table]
+from ryu_vne.dataplane.rules import Group, Meter, Rule, Tables
+from ryu_vne.dataplane.switches import Refused, Switches, SwitchUnreachable
+from ryu_vne.model.network import GROUP_IDS
 
 
 class SwitchFailed(Exception):
@@ -23,24 +22,25 @@ class Reconciler:
     switch still has a rule for: nothing can be given that id until the rule is gone.
     """
 
-    def __init__(self, switches: Switches, changed: Callable[[], None]) -> None:
-        self.wanted: Tables = defaultdict(dict)
+    def __init__(self, switches: Switches) -> None:
+        self._wanted: Tables = defaultdict(dict)
         self.in_sync: set[int] = set()
         # Wanted rules that a switch refused while being brought back in line, with its error.
         self.refused: dict[int, dict[Hashable, str]] = {}
+        # Rises whenever `in_sync` or `refused` changes.
+        self.version = 0
         self._switches = switches
-        self._changed = changed
         self._touched: dict[int, dict[object, set[Hashable]]] = defaultdict(dict)
         self._doubts: dict[int, int] = defaultdict(int)
 
     def adopt(self, tables: Tables) -> None:
         """Want rules that the switches should hold already."""
         for dpid, table in tables.items():
-            self.wanted[dpid].update(table)
+            self._wanted[dpid].update(table)
 
     def install(self, tables: Tables) -> None:
         """Add rules, and once every switch has them, alter those that carry traffic. Raises SwitchFailed."""
-        changes = {dpid: additions(table, self.wanted[dpid]) for dpid, table in tables.items()}
+        changes = {dpid: additions(table, self._wanted[dpid]) for dpid, table in tables.items()}
         for command in ("add", "modify"):
             step = {dpid: [change for change in some if change.command == command] for dpid, some in changes.items()}
             if failures := self._apply(step):
@@ -48,19 +48,19 @@ class Reconciler:
 
     def restore(self, tables: Tables) -> None:
         """Put rules back as they were. A switch that fails is mended by its next synchronisation."""
-        self._apply_or_doubt({dpid: additions(table, self.wanted[dpid]) for dpid, table in tables.items()})
+        self._apply_or_doubt({dpid: additions(table, self._wanted[dpid]) for dpid, table in tables.items()})
 
     def retire(self, tables: Tables, keep: Tables) -> None:
         """Delete the rules in `tables` that `keep` has no use for."""
         changes = {dpid: removals(keep.get(dpid, {}), table) for dpid, table in tables.items()}
-        self._apply_or_doubt({d: [c for c in some if c.rule.key in self.wanted[d]] for d, some in changes.items()})
+        self._apply_or_doubt({d: [c for c in some if c.rule.key in self._wanted[d]] for d, some in changes.items()})
 
     def doubt(self, dpid: int) -> None:
         """Stop trusting a switch until it has been read again."""
         self._doubts[dpid] += 1
         if dpid in self.in_sync:
             self.in_sync.remove(dpid)
-            self._changed()
+            self.version += 1
 
     def drift(self, dpid: int, meter_ids: range) -> list[Change]:
         """What it would take to make a switch match. Raises SwitchUnreachable."""
@@ -70,7 +70,7 @@ class Reconciler:
             present = self._switches.read(dpid)
         finally:
             del self._touched[dpid][reader]
-        wanted = self.wanted[dpid]
+        wanted = self._wanted[dpid]
         ours = {key: rule for key, rule in present.items() if key in wanted or _is_ours(rule, meter_ids)}
         # A rule changed during the reading was read too early to judge.
         return [change for change in difference(wanted, ours) if change.rule.key not in touched]
@@ -97,7 +97,7 @@ class Reconciler:
         elif doubts == self._doubts[dpid]:
             self.in_sync.add(dpid)
         if before != (dpid in self.in_sync, errors):
-            self._changed()
+            self.version += 1
         return drift, refused
 
     def _apply_or_doubt(self, changes: dict[int, list[Change]]) -> None:
@@ -109,9 +109,9 @@ class Reconciler:
         for dpid, some in changes.items():
             for command, rule in some:
                 if command == "delete":
-                    del self.wanted[dpid][rule.key]
+                    del self._wanted[dpid][rule.key]
                 else:
-                    self.wanted[dpid][rule.key] = rule
+                    self._wanted[dpid][rule.key] = rule
             if some:
                 pending[dpid] = self._send(dpid, in_order(some))
         # Nobody waits for a switch that is already in doubt.

@@ -1,26 +1,17 @@
 """New routes for a live network's links. Its nodes and endpoints never move."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Set
 from dataclasses import replace
 
 from ryu_vne.embedding import find_disjoint_paths, find_path
 from ryu_vne.model import Ledger, Path, Usage, VirtualLink
-from ryu_vne.model.network import Cable, Hop, Network, Wire
-from ryu_vne.service.allocator import Allocator, Exhausted
-from ryu_vne.service.availability import close_links
-from ryu_vne.service.health import Health
-from ryu_vne.service.state import State
+from ryu_vne.model.network import Cable, Drain, Hop, Network, Wire
+from ryu_vne.planning.allocator import Allocator, Exhausted
+from ryu_vne.planning.availability import Availability
+from ryu_vne.planning.health import Health
 
 
-def is_drained(state: State, wire: Wire) -> bool:
-    """Whether the wire crosses a drained link, or passes through a drained switch."""
-    if not state.drains:
-        return False
-    passed = {hop.far.dpid for hop in wire.hops} - {wire.target.port.dpid}
-    return not state.drains.isdisjoint([*passed, *(hop.cable for hop in wire.hops)])
-
-
-def unsettled_links(state: State, health: Health, network: Network) -> list[int]:
+def unsettled_links(network: Network, health: Health, drains: Set[Drain]) -> list[int]:
     """The places of the links that should be somewhere else."""
     hit = health.is_hit(network)
     return [
@@ -29,22 +20,21 @@ def unsettled_links(state: State, health: Health, network: Network) -> list[int]
         if not (wire.backup if network.request.protected else wire.path)
         or (network.key, index) in health.evicted
         or (hit and _crosses(wire.hops, health.failed))
-        or is_drained(state, wire)
+        or (drains and _is_drained(wire, drains))
     ]
 
 
 class Rerouter:
-    """Plans on `ledger` and enters its plans there, so several networks can be planned in a row."""
+    """Enters its plans in a ledger of its own, so several networks can be planned in a row."""
 
-    def __init__(self, state: State, health: Health, ledger: Ledger) -> None:
-        self._state = state
-        self._health = health
-        self._ledger = ledger
-        self._allocator = Allocator(state)
+    def __init__(self, free: Availability, health: Health) -> None:
+        self._free, self._health = free, health
+        self._ledger = free.ledger()
+        self._allocator = Allocator(free.topology, free.bookings, free.vlans)
 
     def mend(self, network: Network) -> Network:
         """Move links off what is failed, drained or overbooked, as far as there is room."""
-        return self._replan(network, unsettled_links(self._state, self._health, network), shorter_only=False)
+        return self._replan(network, unsettled_links(network, self._health, self._free.drains), shorter_only=False)
 
     def shorten(self, network: Network) -> Network:
         """Move links to routes of fewer hops."""
@@ -64,12 +54,12 @@ class Rerouter:
         return network.rewired(wires)
 
     def _mended(self, network: Network, index: int) -> Wire:
-        link, wire, wiring = network.request.links[index], network.wires[index], self._state.wiring
+        link, wire = network.request.links[index], network.wires[index]
         if new := self._routed(link, wire, protected=network.request.protected):
             return new
         # Staying on these would take bandwidth that belongs to others.
         forbidden = self._health.evicted.get((network.key, index), set()).union(
-            hop.cable for hop in wire.hops if wiring.is_replaced(hop.cable)
+            hop.cable for hop in wire.hops if self._free.topology.is_replaced(hop.cable)
         )
         must_leave = bool(forbidden) or not wire.path or _crosses(wire.path, self._health.failed)
         if network.request.protected and must_leave and (new := self._routed(link, wire, protected=False)):
@@ -78,14 +68,14 @@ class Rerouter:
         return replace(wire, path=(), backup=()) if forbidden else wire
 
     def _routed(self, link: VirtualLink, wire: Wire, *, protected: bool) -> Wire | None:
-        state, ends = self._state, (wire.source.port.dpid, wire.target.port.dpid)
-        if not state.reconciler.in_sync.issuperset(ends):
+        free, ends = self._free, (wire.source.port.dpid, wire.target.port.dpid)
+        if not free.in_sync >= set(ends):
             return None
-        source, target = map(state.topology.name, ends)
-        troubled = state.troubled_switches().difference(ends)
-        for avoid in (troubled, ()) if troubled else ((),):
+        source, target = map(free.topology.name, ends)
+        failed = free.failed_lately - set(ends)
+        for avoid in (failed, ()) if failed else ((),):
             ledger = self._ledger.copy()
-            close_links(state, ledger, protected=protected, avoid=avoid, ends=ends)
+            free.close_links(ledger, protected=protected, avoid=avoid, ends=ends)
             while route := _find_route(ledger, source, target, link, protected):
                 try:
                     return self._allocator.wire(wire.source, wire.target, *route)
@@ -95,7 +85,7 @@ class Rerouter:
         return None
 
     def _usage(self, wire: Wire, link: VirtualLink) -> Usage:
-        held = (self._state.topology.links[hop.cable].id for hop in wire.hops)
+        held = (self._free.topology.links[hop.cable].id for hop in wire.hops)
         return Usage(bandwidth={name: link.bandwidth for name in held if name in self._ledger.substrate.link_index})
 
 
@@ -110,3 +100,9 @@ def _find_route(
 
 def _crosses(hops: tuple[Hop, ...], cables: set[Cable]) -> bool:
     return any(hop.cable in cables for hop in hops)
+
+
+def _is_drained(wire: Wire, drains: Set[Drain]) -> bool:
+    """Whether the wire crosses a drained link, or passes through a drained switch."""
+    passed = {hop.far.dpid for hop in wire.hops} - {wire.target.port.dpid}
+    return not drains.isdisjoint([*passed, *(hop.cable for hop in wire.hops)])

@@ -1,7 +1,8 @@
 """Who holds what: CPU, bandwidth, VLANs, meters and groups, by physical name."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import Literal, TypeVar
@@ -33,7 +34,7 @@ class Footprint:
         request = network.request
         bandwidth: Counter[Cable] = Counter()
         ids: set[tuple[Pool, int]] = set()
-        for link, wire in zip(request.links, network.wires, strict=True):
+        for link, wire in network.routed_links():
             for end in (wire.source, wire.target):
                 ids |= {(("vlan", end.port), end.vlan or WHOLE_PORT), (("meter", end.port.dpid), end.meter)}
             for hop in wire.hops:
@@ -75,6 +76,18 @@ class Bookings:
 
     def held(self, key: NetworkKey) -> Footprint:
         return self._held.get(key) or Footprint()
+
+    @contextmanager
+    def book(self, key: NetworkKey, new: Network | None) -> Iterator[None]:
+        """Inside, the network holds both its old and its new needs. After, the new ones; after an error, the old."""
+        before, after = self.held(key), Footprint.of(new)
+        self.hold(key, before | after)
+        try:
+            yield
+        except Exception:
+            self.hold(key, before)
+            raise
+        self.hold(key, after)
 
     def hold(self, key: NetworkKey, footprint: Footprint) -> None:
         """Replace what a network holds."""

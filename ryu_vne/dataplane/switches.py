@@ -1,8 +1,7 @@
-"""All that the service knows of switches."""
+"""What the reconciler needs of switches."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 from ryu_vne.dataplane.changes import Change
 from ryu_vne.dataplane.rules import Table
@@ -10,31 +9,6 @@ from ryu_vne.dataplane.rules import Table
 
 class SwitchUnreachable(Exception):
     """A switch is not connected, or did not answer in time."""
-
-
-class PortInfo(NamedTuple):
-    up: bool
-    speed: int
-
-
-@dataclass
-class SwitchInfo:
-    """What a switch says of itself. Speeds are in kbit/s."""
-
-    ports: dict[int, PortInfo]
-    max_meter: int
-    fast_failover: bool
-
-
-class MeterCount(NamedTuple):
-    offered_bytes: int
-    dropped_bytes: int
-    dropped_packets: int
-
-
-class Counters(NamedTuple):
-    meters: dict[int, MeterCount]
-    sent_bytes: dict[int, int]
 
 
 # The changes a switch would not make, each with its error.
@@ -49,5 +23,3 @@ class Switches(Protocol):
 
     def read(self, dpid: int) -> Table:
         """The flows with our cookie, and every meter and group."""
-
-    def counters(self, dpid: int) -> Counters: ...

@@ -9,19 +9,19 @@ from ryu_vne.service.runtime import Runtime
 _POLL_SECONDS = 0.005
 
 
-class Turns:
-    """`with turns(key):` waits until nobody else has that network's turn, and not at all if nobody has."""
+class NetworkLocks:
+    """`with locks(key):` waits until nobody else holds that network's lock, and not at all if nobody does."""
 
     def __init__(self, runtime: Runtime) -> None:
-        self.taken: set[NetworkKey] = set()
+        self.held: set[NetworkKey] = set()
         self._runtime = runtime
 
     @contextmanager
     def __call__(self, key: NetworkKey) -> Iterator[None]:
-        while key in self.taken:
+        while key in self.held:
             self._runtime.sleep(_POLL_SECONDS)
-        self.taken.add(key)
+        self.held.add(key)
         try:
             yield
         finally:
-            self.taken.remove(key)
+            self.held.remove(key)

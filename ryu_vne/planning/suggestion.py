@@ -1,11 +1,10 @@
 """Find a smaller request that fits, for a rejection to offer."""
 
-import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from ryu_vne.model import Request, Result
-from ryu_vne.service.placement import Job, place
+from ryu_vne.planning.placement import Job, place
 
 # Several demands may have to share the widest link.
 _SHARES = (1, 2, 3, 4, 6, 8)
@@ -18,12 +17,16 @@ def decide(job: Job, suggest: bool) -> tuple[Result, Request | None]:
 
 def smaller_request(job: Job) -> Request | None:
     """A cut-down request that has just been embedded: less bandwidth or CPU if that is enough, else fewer nodes."""
-    budget = job.options.time_limit or 2.0
-    deadline = time.monotonic() + budget
-    hurried = job._replace(options=replace(job.options, time_limit=budget / 8))
+    seconds_left = job.options.time_limit
+    hurried = job._replace(options=replace(job.options, time_limit=seconds_left / 8))
 
     def fits(request: Request) -> bool:
-        return time.monotonic() < deadline and place(hurried._replace(request=request)).accepted
+        nonlocal seconds_left
+        if seconds_left <= 0:
+            return False
+        result = place(hurried._replace(request=request))
+        seconds_left -= result.seconds
+        return result.accepted
 
     shape = _shape_that_fits(job.request, fits)
     if shape is None:

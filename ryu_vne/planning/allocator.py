@@ -1,10 +1,9 @@
 """Give ends and paths their VLANs, meters and groups."""
 
-from ryu_vne.dataplane.rules import GROUP_IDS
+from ryu_vne.inventory.topology import Topology
 from ryu_vne.model import Path
-from ryu_vne.model.network import End, Hop, Port, Wire
-from ryu_vne.service.bookings import Pool
-from ryu_vne.service.state import State
+from ryu_vne.model.network import GROUP_IDS, End, Hop, Port, Wire
+from ryu_vne.planning.bookings import Bookings, Pool
 
 
 class Exhausted(Exception):
@@ -18,16 +17,16 @@ class Exhausted(Exception):
 class Allocator:
     """Picks ids for one change. They are booked only when the change is held, so giving up costs nothing."""
 
-    def __init__(self, state: State) -> None:
-        self._state = state
+    def __init__(self, topology: Topology, bookings: Bookings, vlans: range) -> None:
+        self._topology, self._bookings, self._vlans = topology, bookings, vlans
         self._taken: set[tuple[Pool, int]] = set()
 
     def end(self, port: Port, *, untagged: bool) -> End:
-        state, name = self._state, self._state.topology.name(port.dpid)
-        meter = self._take([("meter", port.dpid)], state.meter_ids(port.dpid))
+        name = self._topology.name(port.dpid)
+        meter = self._take([("meter", port.dpid)], self._topology.meter_ids(port.dpid))
         if meter is None:
             raise Exhausted(f"switch {name} has run out of meters", dpid=port.dpid)
-        vlan = None if untagged else self._take([("vlan", port)], state.settings.vlans)
+        vlan = None if untagged else self._take([("vlan", port)], self._vlans)
         if vlan is None and not untagged:
             raise Exhausted(f"port {port.number} of switch {name} has run out of VLANs", dpid=port.dpid)
         return End(port, vlan, meter)
@@ -38,7 +37,7 @@ class Allocator:
         return Wire(source, target, working, self._hops(backup, protected=False) if backup else ())
 
     def _hops(self, path: Path, *, protected: bool) -> tuple[Hop, ...]:
-        topology, hops = self._state.topology, []
+        topology, hops = self._topology, []
         for node, link in zip(path.nodes, path.links, strict=False):
             cable = topology.cables[link]
             near, far = cable if cable[0].dpid == topology.dpids[node] else cable[::-1]
@@ -49,7 +48,7 @@ class Allocator:
         return tuple(hops)
 
     def _vlan(self, link: str) -> int:
-        vlan = self._take([("vlan", port) for port in self._state.topology.cables[link]], self._state.settings.vlans)
+        vlan = self._take([("vlan", port) for port in self._topology.cables[link]], self._vlans)
         if vlan is None:
             raise Exhausted(f"link {link} has run out of VLANs", link=link)
         return vlan
@@ -57,11 +56,11 @@ class Allocator:
     def _group(self, dpid: int, link: str) -> int:
         group = self._take([("group", dpid)], GROUP_IDS)
         if group is None:
-            raise Exhausted(f"switch {self._state.topology.name(dpid)} has run out of groups", link=link)
+            raise Exhausted(f"switch {self._topology.name(dpid)} has run out of groups", link=link)
         return group
 
     def _take(self, pools: list[Pool], choices: range) -> int | None:
-        number = self._state.bookings.next_free(pools, choices, self._taken)
+        number = self._bookings.next_free(pools, choices, self._taken)
         if number is not None:
             self._taken.update((pool, number) for pool in pools)
         return number

@@ -3,7 +3,17 @@
 from typing import NamedTuple
 
 from ryu_vne.model.network import End, Port
-from ryu_vne.service.switches import Counters
+
+
+class MeterCount(NamedTuple):
+    offered_bytes: int
+    dropped_bytes: int
+    dropped_packets: int
+
+
+class Counters(NamedTuple):
+    meters: dict[int, MeterCount]
+    sent_bytes: dict[int, int]
 
 
 class MeterRates(NamedTuple):

@@ -14,8 +14,8 @@ from typing import Any
 
 from ryu_vne.embedding import topology_changed
 from ryu_vne.model import InputError, Substrate
-from ryu_vne.service.placement import Job
-from ryu_vne.service.suggestion import decide
+from ryu_vne.planning.placement import Job
+from ryu_vne.planning.suggestion import decide
 
 _LENGTH_BYTES = 4
 

@@ -1,0 +1,71 @@
+"""Take the switches from one version of a network to the next: make before break, and all or nothing."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+from ryu_vne.dataplane.pipeline import base_rules, network_rules
+from ryu_vne.dataplane.reconciler import Reconciler, SwitchFailed
+from ryu_vne.dataplane.rules import Tables
+from ryu_vne.model.network import Network
+
+# Frames already on the old path get this long to leave it.
+IN_FLIGHT_SECONDS = 0.2
+# New networks keep off a switch for this long after it failed a change, if they can.
+AVOID_SECONDS = 60.0
+
+
+class Installer:
+    def __init__(
+        self, reconciler: Reconciler, burst_ms: int, clock: Callable[[], float], sleep: Callable[[float], None]
+    ) -> None:
+        self.base_rules: Tables = {}
+        self._reconciler, self._burst_ms = reconciler, burst_ms
+        self._clock, self._sleep = clock, sleep
+        self._avoid_until: dict[int, float] = {}
+
+    def rules(self, network: Network | None, unlike: Network | None = None) -> Tables:
+        return network_rules(network, self._burst_ms, unlike)
+
+    def adopt(self, network: Network) -> None:
+        """Want the rules of a network that the switches should hold already."""
+        self._reconciler.adopt(self.rules(network))
+
+    def set_base_rules(self, dpid: int, access_ports: Iterable[int]) -> None:
+        old, new = self.base_rules.get(dpid), base_rules(access_ports)
+        self.base_rules[dpid] = new
+        if old is None:
+            self._reconciler.adopt({dpid: new})
+        elif old != new:
+            self._reconciler.restore({dpid: new})
+            self._reconciler.retire({dpid: old}, {dpid: new})
+
+    @contextmanager
+    def install(self, old: Network | None, new: Network | None, before_break: Callable[[], None]) -> Iterator[None]:
+        """Inside, traffic is on `new`. Leaving removes the old rules; an error puts them back. Raises SwitchFailed."""
+        old_rules, new_rules = self.rules(old, unlike=new), self.rules(new, unlike=old)
+        try:
+            self._reconciler.install(new_rules)
+            yield
+        except Exception as error:
+            if isinstance(error, SwitchFailed):
+                self._avoid_until[error.dpid] = self._clock() + AVOID_SECONDS
+            self._reconciler.restore(old_rules)
+            self._let_frames_leave(new_rules, old_rules)
+            self._reconciler.retire(new_rules, old_rules)
+            raise
+        self._let_frames_leave(old_rules, new_rules)
+        before_break()
+        self._reconciler.retire(old_rules, new_rules)
+
+    def failed_lately(self) -> set[int]:
+        return {dpid for dpid, until in self._avoid_until.items() if until > self._clock()}
+
+    def refusals(self, network: Network) -> Iterator[tuple[int, str]]:
+        """The switches that refuse one of a network's rules, each with its error."""
+        refused = self._reconciler.refused
+        for dpid, table in self.rules(network).items() if refused else ():
+            yield from ((dpid, error) for key, error in refused.get(dpid, {}).items() if key in table)
+
+    def _let_frames_leave(self, rules: Tables, keep: Tables) -> None:
+        if keep and any(table.keys() - keep.get(dpid, {}).keys() for dpid, table in rules.items()):
+            self._sleep(IN_FLIGHT_SECONDS)

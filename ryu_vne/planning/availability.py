@@ -1,0 +1,84 @@
+"""What a plan may use at one moment."""
+
+from collections.abc import Collection, Set
+from dataclasses import dataclass
+
+from ryu_vne.inventory.topology import Topology
+from ryu_vne.model import Ledger, Substrate, Usage
+from ryu_vne.model.network import Drain, Port
+from ryu_vne.planning.bookings import WHOLE_PORT, Bookings, Footprint
+
+
+@dataclass(frozen=True)
+class Availability:
+    """Holds until its maker next waits. `working` has the links that are up between switches that are `in_sync`."""
+
+    topology: Topology
+    working: Substrate
+    bookings: Bookings
+    in_sync: Set[int]
+    failed_lately: Set[int]
+    drains: Set[Drain]
+    vlans: range
+    # Of the physical network and of the bookings: while it is the same, so is all of this but `failed_lately`.
+    version: tuple[object, int]
+
+    def ledger(self, without: Footprint | None = None) -> Ledger:
+        """The working links with every booking entered, but for those in `without`."""
+        topology, bookings, own = self.topology, self.bookings, without or Footprint()
+        ledger = Ledger(self.working)
+        cpu = {topology.name(dpid): amount - own.cpu[dpid] for dpid, amount in bookings.cpu.items()}
+        cables = ((link.id, topology.cables[link.id]) for link in ledger.substrate.links)
+        ledger.record(Usage(cpu, {link: bookings.bandwidth[cable] - own.bandwidth[cable] for link, cable in cables}))
+        return ledger
+
+    def close_links(
+        self, ledger: Ledger, *, protected: bool, avoid: Collection[int] = (), ends: Collection[int] = ()
+    ) -> list[str]:
+        """Close what is drained or out of VLANs, and say so. A drained switch among `ends` must be used, so stays."""
+        switches = {drain: "is drained" for drain in self.drains if isinstance(drain, int) and drain not in ends}
+        switches.update(dict.fromkeys(avoid, "failed lately"))
+        if protected:
+            lacking = (dpid for dpid, switch in self.topology.switches.items() if not switch.fast_failover)
+            switches.update(dict.fromkeys(lacking, "has no fast-failover groups"))
+        notes = [f"switch {self.topology.name(dpid)} {why}" for dpid, why in switches.items()]
+        for link in ledger.substrate.links:
+            near, far = cable = self.topology.cables[link.id]
+            if cable in self.drains or not self._free_vlans(near):
+                notes.append(f"link {link.id} {'is drained' if cable in self.drains else 'has run out of VLANs'}")
+                ledger.close_link(link.id)
+            elif near.dpid in switches or far.dpid in switches:
+                ledger.close_link(link.id)
+        return notes
+
+    def cannot_host(self, dpid: int) -> str | None:
+        """Why a switch takes no new virtual node, if it does not."""
+        if dpid not in self.topology.switches:
+            return "the switch is not connected"
+        if dpid not in self.in_sync:
+            return "the switch is not in sync"
+        if dpid in self.drains:
+            return "the switch is drained"
+        if not (meters := self.topology.meter_ids(dpid)):
+            return "the switch has no meters"
+        if len(self.bookings.ids["meter", dpid]) >= len(meters):
+            return "the switch has run out of meters"
+        if not self.topology.access_ports(dpid):
+            return "the switch has no access port"
+        return None
+
+    def choose_port(self, dpid: int, own: Footprint, *, untagged: bool, links: int = 1) -> Port | None:
+        """An access port for a node. Tagged nodes gather on ports already in use, which leaves whole ones free."""
+        ports, endpoints = self.topology.access_ports(dpid), self.bookings.endpoints
+        if untagged:
+            return next((port for port in ports if endpoints[port] == own.endpoints[port]), None)
+        shared = [
+            port
+            for port in ports
+            if self._free_vlans(port)
+            and (WHOLE_PORT not in self.bookings.ids["vlan", port] or (("vlan", port), WHOLE_PORT) in own.ids)
+        ]
+        return min(shared, key=lambda port: (self._free_vlans(port) < links, not endpoints[port]), default=None)
+
+    def _free_vlans(self, port: Port) -> int:
+        return max(0, len(self.vlans) - len(self.bookings.ids["vlan", port]))

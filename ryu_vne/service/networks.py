@@ -1,0 +1,90 @@
+"""The networks that are installed and stored, and the steps that change one."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ryu_vne.dataplane.installer import Installer
+from ryu_vne.dataplane.reconciler import SwitchFailed
+from ryu_vne.inventory.inventory import Inventory
+from ryu_vne.model.event import Event
+from ryu_vne.model.network import Network, NetworkKey
+from ryu_vne.planning.bookings import Bookings, Footprint
+from ryu_vne.planning.health import Health
+from ryu_vne.service.errors import NotFound, NotLeader, Unavailable
+from ryu_vne.service.journal import DEPOSED, Journal
+from ryu_vne.service.locks import NetworkLocks
+from ryu_vne.store import Batch
+
+
+class Networks:
+    """To change a network, hold its `lock`, and then book, install and store it, with no wait before the booking.
+
+    The store comes last, so it never holds half a network: rules that a crash leaves behind are strays to the audit.
+    """
+
+    def __init__(
+        self, inventory: Inventory, bookings: Bookings, installer: Installer, journal: Journal, lock: NetworkLocks
+    ) -> None:
+        # Oldest first.
+        self.by_key: dict[NetworkKey, Network] = {}
+        self.lock, self.book = lock, bookings.book
+        self._inventory, self._bookings, self._installer, self._journal = inventory, bookings, installer, journal
+        self._changed: set[NetworkKey] = set()
+
+    def adopt(self, network: Network) -> None:
+        """Take on a network from the store."""
+        self.by_key[network.key] = network
+        self._bookings.hold(network.key, Footprint.of(network))
+        self._installer.adopt(network)
+
+    def find(self, key: NetworkKey) -> Network:
+        if key not in self.by_key:
+            raise NotFound(f"there is no network named {key[1]}")
+        return self.by_key[key]
+
+    def settled(self, key: NetworkKey) -> Network | None:
+        """The network, once no change to it is under way."""
+        with self.lock(key):
+            return self.by_key.get(key)
+
+    def health(self) -> Health:
+        return Health(self._inventory.topology, self._bookings, self.by_key.values())
+
+    def fault(self, network: Network, health: Health) -> str | None:
+        """Why the network is degraded, if it is."""
+        name, refusals = self._inventory.topology.name, self._installer.refusals(network)
+        refused = (f"switch {name(dpid)} refuses one of its rules: {error}" for dpid, error in refusals)
+        return health.reason(network) or next(refused, None)
+
+    def take_changed(self) -> set[NetworkKey]:
+        """The networks that were stored since the last call."""
+        changed, self._changed = self._changed, set()
+        return changed
+
+    @contextmanager
+    def install(self, key: NetworkKey, new: Network | None) -> Iterator[None]:
+        """Inside, the switches carry `new`. An error there, or Unavailable here, takes them back to the old one."""
+        try:
+            # A postponed write goes out only now, so that one serves a whole burst of repairs and delays none.
+            with self._installer.install(self.by_key.get(key), new, lambda: self._journal.flush_network(key)):
+                yield
+        except SwitchFailed as failure:
+            if not self._journal.leads:
+                raise NotLeader(DEPOSED) from None
+            switch = self._inventory.topology.name(failure.dpid)
+            raise Unavailable(f"switch {switch} {failure}; the change was rolled back") from None
+
+    def store(self, network: Network, event: Event, *, urgent: bool = False) -> None:
+        """An `urgent` change stands even if the write fails."""
+        if urgent:
+            self._journal.write_later(network, event)
+        else:
+            self._journal.write(Batch({network.key: network}, events=[event]))
+        self.by_key[network.key] = network
+        self._changed.add(network.key)
+
+    def delete(self, key: NetworkKey, actor: str, kind: str, detail: str) -> None:
+        """Succeeds even with switches away: they are cleaned when they return."""
+        with self.book(key, None), self.install(key, None):
+            self._journal.write(Batch({key: None}, events=[self._journal.event(actor, kind, detail, key)]))
+            del self.by_key[key]

@@ -1,0 +1,61 @@
+"""The physical network as discovered, with its warnings."""
+
+from ryu_vne.dataplane.reconciler import Reconciler
+from ryu_vne.inventory.inventory import Inventory
+from ryu_vne.inventory.warnings import link_warnings, switch_warnings
+from ryu_vne.model import SubstrateLink
+from ryu_vne.model.documents import LinkEnds, TopologyDocument, TopologyLinkDocument, TopologyNodeDocument
+from ryu_vne.model.units import public
+from ryu_vne.service.networks import Networks
+
+
+class TopologyView:
+    def __init__(self, networks: Networks, inventory: Inventory, reconciler: Reconciler) -> None:
+        self._networks, self._inventory, self._reconciler = networks, inventory, reconciler
+
+    def document(self) -> TopologyDocument:
+        topology = self._inventory.topology
+        links: list[TopologyLinkDocument] = [
+            {**link_ends(link, topology.states[cable]), "bandwidth": public(link.bandwidth), "delay": link.delay}
+            for cable, link in topology.links.items()
+        ]
+        return {"nodes": [self._switch(dpid) for dpid in topology.nodes], "links": links, "warnings": self.warnings()}
+
+    def warnings(self) -> list[str]:
+        topology = self._inventory.topology
+        refusing = (
+            f"switch {topology.name(dpid)} refuses rules: {error}"
+            for dpid, errors in self._reconciler.refused.items()
+            for error in set(errors.values())
+            if dpid in topology.switches
+        )
+        return [*switch_warnings(topology), *refusing, *link_warnings(topology), *self._networks.health().warnings()]
+
+    def _switch(self, dpid: int) -> TopologyNodeDocument:
+        topology = self._inventory.topology
+        node = topology.nodes[dpid]
+        document: TopologyNodeDocument = {
+            "id": node.id,
+            "dpid": dpid,
+            "cpu": public(node.cpu),
+            "up": dpid in self._reconciler.in_sync,
+            "drained": dpid in topology.drains,
+            "meters": bool(topology.meter_ids(dpid)),
+            "access_ports": [port.number for port in topology.access_ports(dpid)],
+        }
+        if node.position and node.position.geographic:
+            document["lon"], document["lat"] = node.position.x, node.position.y
+        elif node.position:
+            document["x"], document["y"] = node.position.x, node.position.y
+        return document
+
+
+def link_ends(link: SubstrateLink, state: str) -> LinkEnds:
+    return {
+        "id": link.id,
+        "source": link.source,
+        "target": link.target,
+        "source_port": link.source_port or 0,
+        "target_port": link.target_port or 0,
+        "up": state == "up",
+    }
