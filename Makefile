@@ -32,6 +32,7 @@ lab-packages: $(VENV)/.ryu
 
 test-packages:
 	@.ci/apt-install \
+		$$(command -v busybox >/dev/null || echo busybox) \
 		$$(command -v git >/dev/null || echo git) \
 		$$(command -v nft >/dev/null || echo nftables) \
 		$$(command -v openssl >/dev/null || echo openssl) \

@@ -58,6 +58,10 @@ def show_caller(call: Call) -> Reply:
     return 200, call.service.tenants.get(call.actor)
 
 
+def list_ports(call: Call) -> Reply:
+    return 200, {"ports": call.service.port_view.all(call.scope())}
+
+
 def list_links(call: Call) -> Reply:
     return 200, {"links": call.service.reservation_view.links()}
 

@@ -30,6 +30,7 @@ from ryu_vne.model.documents import (
     MovesDocument,
     NetworkDocument,
     NodeDocument,
+    PortDocument,
     TenantDocument,
     TopologyDocument,
 )
@@ -81,6 +82,10 @@ class NodeList(TypedDict):
     nodes: list[NodeDocument]
 
 
+class PortList(TypedDict):
+    ports: list[PortDocument]
+
+
 class TenantList(TypedDict):
     tenants: list[TenantDocument]
 
@@ -118,6 +123,8 @@ ROUTES = (
           handlers.delete_network, {204: None}, (TENANT,), None, _NO_NETWORK),
     Route("GET", "/v1/events", Access.TENANT, "List the caller's events, oldest first; for the operator, everyone's",
           handlers.list_events, {200: EventList}, (AFTER, LIMIT, TENANT), None, _NO_TENANT),
+    Route("GET", "/v1/ports", Access.TENANT, "List the access ports that the caller may use; for the operator, all",
+          handlers.list_ports, {200: PortList}, (TENANT,), None, _NO_TENANT),
     Route("GET", "/v1/me", Access.TENANT, "Show the caller's name, quota and usage",
           handlers.show_caller, {200: TenantDocument}),
 

@@ -18,6 +18,7 @@ from ryu_vne.cli import (
     lab,
     maintenance,
     networks,
+    ports,
     serve,
     simulate,
     state,
@@ -39,7 +40,8 @@ the operator's token on this machine). They exit with 0 on success, 1 on a rejec
 
 Examples:
   sudo ryu-vne demo
-  ryu-vne serve --topology mesh.yaml
+  ryu-vne serve --topology tree,2,3
+  ryu-vne connect h1 h4 h8 --bandwidth 5
   ryu-vne submit blue.yaml
 """
 
@@ -48,6 +50,8 @@ COMMANDS: dict[str, Command] = {
     "demo": demo.demo,
     "lab": lab.lab,
     "serve": serve.serve,
+    "ports": ports.ports,
+    "connect": ports.connect,
     "submit": networks.submit,
     "apply": networks.apply,
     "list": networks.list_networks,

@@ -40,6 +40,8 @@ def print_network(network: NetworkDocument, verdict: str | None = None) -> None:
         say(f"Degraded: {network['reason']}")
     money = f"cost {amount(network['cost'])}, revenue {amount(network['revenue'])}"
     say(f"Tenant {network['tenant']}, {money}, placed by {network['algorithm']}")
+    if network.get("lan"):
+        say(f"One Ethernet; each link books {amount(network['broadcast'])} Mbit/s more, for broadcast")
     if network["expires"]:
         say(f"The lease ends at {clock_time(network['expires'])} UTC")
     say()
@@ -49,6 +51,9 @@ def print_network(network: NetworkDocument, verdict: str | None = None) -> None:
         say(f"{link['source']} - {link['target']}: {amount(link['bandwidth'])} Mbit/s")
         for line in _link_lines(link):
             say(f"  {line}")
+    if network.get("addresses"):
+        say()
+        print_table(["LEARNED ADDRESS", "NODE"], network["addresses"].items())
     for switch, rules in groupby(network.get("rules", []), key=lambda rule: rule["switch"]):
         say()
         say(f"Rules on {switch}")
@@ -82,4 +87,4 @@ def _link_lines(link: VirtualLinkDocument) -> Iterator[str]:
 def _route(path: PathDocument) -> str:
     vlans = path.get("vlans")
     tags = f" (VLAN{'s' if len(vlans) > 1 else ''} {', '.join(map(str, vlans))})" if vlans else ""
-    return " > ".join(path["nodes"]) + tags
+    return " > ".join(path["nodes"]) + tags if path["links"] else f"within {path['nodes'][0]}"

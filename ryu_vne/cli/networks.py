@@ -41,12 +41,9 @@ def submit(
       ryu-vne submit blue.yaml
     """
     request = _read_request(file)
-    with _explaining_rejection(request, as_json):
+    with explaining_rejection(request, as_json):
         network = Client().submit(request, dry_run, algorithm=algorithm, tenant=tenant)
-    if as_json:
-        print_json(network)
-    else:
-        print_network(network, "fits; nothing was reserved" if dry_run else None)
+    print_booked(network, dry_run, as_json)
 
 
 def apply(
@@ -65,12 +62,9 @@ def apply(
       ryu-vne apply blue.yaml
     """
     request = _read_request(file)
-    with _explaining_rejection(request, as_json):
+    with explaining_rejection(request, as_json):
         network = Client().apply(request, dry_run, algorithm=algorithm, tenant=tenant)
-    if as_json:
-        print_json(network)
-    else:
-        print_network(network, f"{'would be' if dry_run else 'is'} {network['outcome']}")
+    print_booked(network, dry_run, as_json)
 
 
 def list_networks(tenant: ForTenant = None, as_json: AsJson = False) -> None:
@@ -146,6 +140,16 @@ def delete(name: Name, tenant: ForTenant = None) -> None:
     say(f"{name} is deleted")
 
 
+def print_booked(network: Any, dry_run: bool, as_json: bool) -> None:
+    """The answer to a submit, or to an apply, which has an `outcome`."""
+    if as_json:
+        print_json(network)
+    elif "outcome" in network:
+        print_network(network, f"{'would be' if dry_run else 'is'} {network['outcome']}")
+    else:
+        print_network(network, "fits; nothing was reserved" if dry_run else None)
+
+
 def _read_request(file: str) -> dict[str, Any]:
     from ryu_vne.formats import dump_request, load_request, parse_request
     from ryu_vne.model import InputTooLarge
@@ -159,7 +163,7 @@ def _read_request(file: str) -> dict[str, Any]:
 
 
 @contextmanager
-def _explaining_rejection(request: dict[str, Any], as_json: bool) -> Iterator[None]:
+def explaining_rejection(request: dict[str, Any], as_json: bool) -> Iterator[None]:
     try:
         yield
     except ApiError as error:

@@ -42,7 +42,10 @@ def serve(
         str,
         typer.Option(metavar="HOST:PORT", envvar="RYU_VNE_LISTEN", help="For the API; fd:N takes an inherited socket."),
     ] = "127.0.0.1:8080",
-    openflow: Annotated[str, typer.Option(metavar="HOST:PORT", help="For switches; or fd:N.")] = "127.0.0.1:6653",
+    openflow: Annotated[
+        str | None,
+        typer.Option(metavar="HOST:PORT", help="For switches; or fd:N. Otherwise 6653 and 6633 on loopback."),
+    ] = None,
     advertise: Annotated[
         str | None, typer.Option(metavar="URL", help="The address that standbys give clients.")
     ] = None,

@@ -101,6 +101,9 @@ class Client:
     def me(self) -> documents.TenantDocument:
         return self._call("GET", "/v1/me")
 
+    def ports(self, *, tenant: str | None = None) -> list[documents.PortDocument]:
+        return self._call("GET", "/v1/ports", {"tenant": tenant})["ports"]
+
     def links(self) -> list[documents.LinkDocument]:
         return self._call("GET", "/v1/links")["links"]
 

@@ -16,6 +16,7 @@ from ryu_vne.controller.listeners import address_of, listen, warn_if_exposed
 from ryu_vne.controller.operator_token import operator_token
 from ryu_vne.controller.search_pool import SearchPool
 from ryu_vne.controller.servers import serve_http
+from ryu_vne.model import InputError
 from ryu_vne.service.replica import Replica
 from ryu_vne.store import open_store
 
@@ -46,7 +47,8 @@ class VneApp(framework.App):
         config = self._config
         tls = config.api_tls.context() if config.api_tls else None
         store = open_store(config.state)
-        listener = listen(config.listen, "the API")
+        listener = listen(config.listen, "the API", "RYU_VNE_LISTEN or --listen")
+        _leave_port_to_other_apps(listener)
         url = config.advertise or f"http{'s' if tls else ''}://{address_of(listener, for_peers=True)}"
         api = create_app(self.replica, operator_token(operator_token_path()))
         self._search = SearchPool()
@@ -74,6 +76,10 @@ class VneApp(framework.App):
         else:
             self._fleet.on_disconnect(event.datapath)
 
+    @handler.set_ev_cls(ofp_event.EventOFPSwitchFeatures, handler.CONFIG_DISPATCHER)
+    def _on_features(self, event: Any) -> None:
+        event.msg.datapath.vne_tables = event.msg.n_tables
+
     @handler.set_ev_cls(ofp_event.EventOFPBarrierReply, handler.MAIN_DISPATCHER)
     def _on_barrier(self, event: Any) -> None:
         if session := self._fleet.session_of(event.msg.datapath):
@@ -91,3 +97,14 @@ class VneApp(framework.App):
     @handler.set_ev_cls(ofp_event.EventOFPPacketIn, handler.MAIN_DISPATCHER)
     def _on_packet_in(self, event: Any) -> None:
         self._fleet.on_packet_in(event.msg)
+
+
+def _leave_port_to_other_apps(listener: Any) -> None:
+    """Ryu opens its own web server, for apps like ofctl_rest, only after we have started."""
+    contexts = framework.app_manager.AppManager.get_instance().contexts.values()
+    has_web_server = any(type(context).__name__ == "WSGIApplication" for context in contexts)
+    if has_web_server and listener.getsockname()[1] == conf.wsapi_port:
+        raise InputError(
+            f"another app, such as ofctl_rest, needs port {conf.wsapi_port} for Ryu's web server; "
+            "give ryu-vne's API another with RYU_VNE_LISTEN, like 127.0.0.1:8081"
+        )

@@ -1,7 +1,7 @@
 """The service's `Switches`, over OpenFlow sessions, for one term of leadership."""
 
 import struct
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import Any, TypeVar
 
@@ -11,7 +11,7 @@ from ryu_vne.controller.session import Answer, Session
 from ryu_vne.dataplane.changes import Change
 from ryu_vne.dataplane.rules import COOKIE, Flow, Rule, Table
 from ryu_vne.dataplane.switches import Refused, SwitchUnreachable
-from ryu_vne.inventory.discovered import SwitchInfo
+from ryu_vne.inventory.switch import SwitchInfo
 from ryu_vne.inventory.traffic import Counters
 
 T = TypeVar("T")
@@ -69,6 +69,12 @@ class Channel:
         ]
         return {rule.key: rule for rule in rules}
 
+    def packet_counts(self, dpid: int, table: int) -> dict[Hashable, int]:
+        session = self.session(dpid)
+        ours = {"cookie": COOKIE, "cookie_mask": encoding.ALL_BITS}
+        [flows] = session.ask([parser.OFPFlowStatsRequest(session.datapath, table_id=table, **ours)])()
+        return dict(_decoded(flows, decoding.packet_counts))
+
     def counters(self, dpid: int) -> Counters:
         session = self.session(dpid)
         requests = [parser.OFPMeterStatsRequest(session.datapath), parser.OFPPortStatsRequest(session.datapath)]
@@ -82,7 +88,7 @@ def describe(session: Session) -> SwitchInfo:
     meters, groups = session.ask(requests)()
     max_meter = max(_decoded(meters, lambda body: [decoding.max_meter(body)]), default=0)
     fast_failover = any(_decoded(groups, lambda body: [decoding.has_fast_failover(body)]))
-    return SwitchInfo(session.ports(), max_meter, fast_failover)
+    return SwitchInfo(session.ports(), max_meter, fast_failover, datapath.vne_tables)
 
 
 def _decoded(answer: Answer, decode: Callable[[bytes], Iterable[T]]) -> Iterator[T]:

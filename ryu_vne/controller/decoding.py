@@ -4,17 +4,22 @@ A restart or an audit reads every flow, and Ryu's parser is too slow for that (`
 Layouts are those of the specification's section 7.
 """
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from functools import lru_cache
 from struct import unpack_from
+from typing import Any
 
-from ryu_vne.controller.encoding import ETH_LLDP, ETH_VLAN, METER_FLAGS
+from ryu_vne.controller.encoding import ETH_LLDP, ETH_VLAN, FIELDS, METER_FLAGS
 from ryu_vne.controller.framework import ofp
-from ryu_vne.dataplane.rules import Action, Bucket, Flow, Group, Match, Meter
+from ryu_vne.dataplane.rules import Action, Bucket, Field, Flow, Group, Match, Meter
 from ryu_vne.inventory.traffic import MeterCount
 
 _OTHER = Action("other")
 _FLOW_MATCH_AT = 48
+_FIELD_NAMES: dict[int, Any] = {header: name for name, headers in FIELDS.items() for header in headers}
+_HAS_MASK = 1 << 8
+# The order in which a switch carries instructions out, whatever order it lists them in.
+_ORDER = {"meter": -1, "write_metadata": 1, "goto": 2}
 
 
 def flows(body: bytes) -> Iterator[Flow]:
@@ -23,6 +28,11 @@ def flows(body: bytes) -> Iterator[Flow]:
         instructions = start + _FLOW_MATCH_AT + (match_length + 7) // 8 * 8
         actions = _instructions(body[instructions:end]) + ((_OTHER,) if idle or hard else ())
         yield Flow(priority, _match(body[start + _FLOW_MATCH_AT : instructions], match_length), actions, table)
+
+
+def packet_counts(body: bytes) -> Iterator[tuple[Hashable, int]]:
+    for flow, (start, _) in zip(flows(body), _records(body, 0, len(body), length_at=0), strict=True):
+        yield flow.key, unpack_from("!Q", body, start + 32)[0]
 
 
 def meters(body: bytes) -> Iterator[Meter]:
@@ -85,12 +95,21 @@ def _match(raw: bytes, length: int) -> Match:
         header = int.from_bytes(raw[offset : offset + 4], "big")
         start, offset = offset + 4, offset + 4 + (header & 0xFF)
         fields[header] = int.from_bytes(raw[start:offset], "big")
-    if fields == {ofp.OXM_OF_VLAN_VID: ofp.OFPVID_NONE, ofp.OXM_OF_ETH_TYPE: ETH_LLDP}:
-        return Match(untagged_lldp=True)
     port, vid = fields.pop(ofp.OXM_OF_IN_PORT, None), fields.pop(ofp.OXM_OF_VLAN_VID, None)
-    if fields or (vid is not None and not vid & ofp.OFPVID_PRESENT):
+    lldp = vid == ofp.OFPVID_NONE and fields.get(ofp.OXM_OF_ETH_TYPE) == ETH_LLDP
+    if lldp:
+        del fields[ofp.OXM_OF_ETH_TYPE]
+        vid = None
+    if not fields.keys() <= _FIELD_NAMES.keys() or (vid is not None and not vid & ofp.OFPVID_PRESENT):
         return Match(foreign=raw)
-    return Match(port, None if vid is None else vid & 0xFFF)
+    rarer = sorted((_field(header, value) for header, value in fields.items()), key=lambda field: field.name)
+    return Match(port, None if vid is None else vid & 0xFFF, lldp, fields=tuple(rarer))
+
+
+def _field(header: int, value: int) -> Field:
+    if not header & _HAS_MASK:
+        return Field(_FIELD_NAMES[header], value)
+    return Field(_FIELD_NAMES[header], *divmod(value, 1 << (header & 0xFF) * 4))
 
 
 @lru_cache(maxsize=8192)
@@ -99,10 +118,14 @@ def _instructions(raw: bytes) -> tuple[Action, ...]:
     for first, last in _records(raw, 0, len(raw), length_at=2):
         kind, value = unpack_from("!H2xI", raw, first)
         if kind == ofp.OFPIT_METER:
-            actions.insert(0, Action("meter", value))
+            actions.append(Action("meter", value))
+        elif kind == ofp.OFPIT_WRITE_METADATA:
+            actions.append(Action("write_metadata", *unpack_from("!QQ", raw, first + 8)))
+        elif kind == ofp.OFPIT_GOTO_TABLE:
+            actions.append(Action("goto", value >> 24))
         else:
             actions += _actions(raw, first + 8, last) if kind == ofp.OFPIT_APPLY_ACTIONS else [_OTHER]
-    return tuple(actions)
+    return tuple(sorted(actions, key=lambda action: _ORDER.get(action.kind, 0)))
 
 
 def _actions(body: bytes, start: int, end: int) -> Iterator[Action]:
@@ -112,6 +135,8 @@ def _actions(body: bytes, start: int, end: int) -> Iterator[Action]:
             yield Action("output", value)
         elif kind == ofp.OFPAT_SET_FIELD and value == ofp.OXM_OF_VLAN_VID:
             yield Action("set_vlan", unpack_from("!H", body, first + 8)[0] & 0xFFF)
+        elif kind == ofp.OFPAT_SET_FIELD and value == ofp.OXM_OF_VLAN_PCP:
+            yield Action("set_pcp", body[first + 8])
         elif kind == ofp.OFPAT_GROUP:
             yield Action("group", value)
         elif kind == ofp.OFPAT_PUSH_VLAN and value >> 16 == ETH_VLAN:

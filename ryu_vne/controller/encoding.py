@@ -15,6 +15,14 @@ ETH_VLAN = 0x8100
 ETH_LLDP = 0x88CC
 ALL_BITS = 2**64 - 1
 METER_FLAGS = ofp.OFPMF_KBPS | ofp.OFPMF_BURST | ofp.OFPMF_STATS
+# For each name in `Match.fields`: its header without a mask, and with one.
+FIELDS = {
+    "metadata": (ofp.OXM_OF_METADATA, ofp.OXM_OF_METADATA_W),
+    "eth_dst": (ofp.OXM_OF_ETH_DST, ofp.OXM_OF_ETH_DST_W),
+    "eth_src": (ofp.OXM_OF_ETH_SRC, ofp.OXM_OF_ETH_SRC_W),
+    "vlan_vid": (ofp.OXM_OF_VLAN_VID, ofp.OXM_OF_VLAN_VID_W),
+    "vlan_pcp": (ofp.OXM_OF_VLAN_PCP, ofp.OXM_OF_VLAN_PCP_W),
+}
 
 
 class _FlowMod:
@@ -67,22 +75,36 @@ def _match(match: Match) -> bytes:
         fields += pack("!IH", ofp.OXM_OF_VLAN_VID, ofp.OFPVID_PRESENT | match.vlan)
     if match.untagged_lldp:
         fields += pack("!IHIH", ofp.OXM_OF_ETH_TYPE, ETH_LLDP, ofp.OXM_OF_VLAN_VID, ofp.OFPVID_NONE)
+    for name, value, mask in match.fields:
+        plain, masked = FIELDS[name]
+        fields += pack("!I", plain if mask is None else masked)
+        fields += b"".join(part.to_bytes(plain & 0xFF, "big") for part in (value, mask) if part is not None)
     length = 4 + len(fields)
     return pack("!HH", ofp.OFPMT_OXM, length) + fields + bytes(-length % 8)
 
 
 def _instructions(actions: tuple[Action, ...]) -> bytes:
-    meters = b"".join(pack("!HHI", ofp.OFPIT_METER, 8, value) for kind, value in actions if kind == "meter")
-    applied = b"".join(_action(action) for action in actions if action.kind != "meter")
-    return meters + (applied and pack("!HH4x", ofp.OFPIT_APPLY_ACTIONS, 8 + len(applied)) + applied)
+    before = applied = after = b""
+    for action in actions:
+        if action.kind == "meter":
+            before += pack("!HHI", ofp.OFPIT_METER, 8, action.value)
+        elif action.kind == "write_metadata":
+            after += pack("!HH4xQQ", ofp.OFPIT_WRITE_METADATA, 24, action.value, action.mask)
+        elif action.kind == "goto":
+            after += pack("!HHB3x", ofp.OFPIT_GOTO_TABLE, 8, action.value)
+        else:
+            applied += _action(action)
+    return before + (applied and pack("!HH4x", ofp.OFPIT_APPLY_ACTIONS, 8 + len(applied)) + applied) + after
 
 
 def _action(action: Action) -> bytes:
-    kind, value = action
+    kind, value, _ = action
     if kind == "output":
         return pack("!HHIH6x", ofp.OFPAT_OUTPUT, 16, value, ofp.OFPCML_NO_BUFFER)
     if kind == "set_vlan":
         return pack("!HHIH6x", ofp.OFPAT_SET_FIELD, 16, ofp.OXM_OF_VLAN_VID, ofp.OFPVID_PRESENT | value)
+    if kind == "set_pcp":
+        return pack("!HHIB7x", ofp.OFPAT_SET_FIELD, 16, ofp.OXM_OF_VLAN_PCP, value)
     if kind == "group":
         return pack("!HHI", ofp.OFPAT_GROUP, 8, value)
     if kind == "push_vlan":

@@ -7,8 +7,10 @@ from typing import Any
 
 from ryu_vne.controller.channel import Channel, describe
 from ryu_vne.controller.discovery import Discovery
+from ryu_vne.controller.encoding import ETH_LLDP
 from ryu_vne.controller.framework import ofp, parser
 from ryu_vne.controller.session import Session, port_info
+from ryu_vne.dataplane.rules import COOKIE
 from ryu_vne.dataplane.switches import SwitchUnreachable
 from ryu_vne.inventory.discovered import Discovered
 from ryu_vne.model.network import Port
@@ -80,13 +82,19 @@ class Fleet:
             discovered = self._term.service.inventory.discovered
             discovered.port_changed(port, info)
             self._term.service.handle_link_events()
-            self._term.discovery.probe([port])
+            self._term.discovery.port_changed(port)
             for end in discovered.cable_at.get(port, ()):
                 if end.dpid in self._sessions and discovered.looks_dead(end.dpid):
                     self._runtime.spawn(partial(self._check_pulse, self._sessions[end.dpid], discovered))
 
     def on_packet_in(self, message: Any) -> None:
-        if self._term and self.session_of(message.datapath):
+        if not (self._term and self.session_of(message.datapath)):
+            return
+        if metadata := message.match.get("metadata"):
+            if message.cookie == COOKIE:
+                self._term.service.learning.frame_copied(metadata, message.data)
+        # Another app's packet-ins are not ours to count.
+        elif message.data[12:14] == ETH_LLDP.to_bytes(2, "big"):
             self._term.discovery.on_frame(Port(message.datapath.id, message.match["in_port"]), message.data)
 
     def _check_pulse(self, session: Session, discovered: Discovered) -> None:

@@ -46,8 +46,8 @@ class Tls:
         return context
 
 
-def listen(address: str, purpose: str) -> Any:
-    """A green listening socket on HOST:PORT, or the inherited one that `fd:N` names."""
+def listen(address: str, purpose: str, setting: str = "") -> Any:
+    """A green listening socket on HOST:PORT, or the inherited one that `fd:N` names. `setting` chooses another."""
     found = re.fullmatch(r"([^:/\[\]]+|\[[^/]+\]):([0-9]{1,5})", address)
     if not found or int(found[2]) > 65535:
         raise InputError(f"the address for {purpose} must be HOST:PORT or fd:N, not {address}")
@@ -61,7 +61,8 @@ def listen(address: str, purpose: str) -> Any:
         plain.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     except (OSError, UnicodeError) as error:
         cause = str(getattr(error, "strerror", error)).partition(" (while")[0]
-        raise InputError(f"cannot listen on {address} for {purpose}: {cause}") from None
+        remedy = f"; choose another with {setting}" if setting else ""
+        raise InputError(f"cannot listen on {address} for {purpose}: {cause}{remedy}") from None
     return green_socket.socket(plain.family, plain.type, fileno=plain.detach())
 
 

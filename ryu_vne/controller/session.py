@@ -7,7 +7,8 @@ from typing import Any
 
 from ryu_vne.controller.framework import eventlet, ofp, parser
 from ryu_vne.dataplane.switches import SwitchUnreachable
-from ryu_vne.inventory.discovered import PortInfo
+from ryu_vne.inventory.switch import PortInfo
+from ryu_vne.model.words import printable
 
 _MULTIPART_BODY_AT = 16
 # A long batch gets this much more time for each message.
@@ -110,7 +111,8 @@ class Session:
 
 
 def port_info(port: Any) -> PortInfo:
-    return PortInfo(not (port.state & ofp.OFPPS_LINK_DOWN or port.config & ofp.OFPPC_PORT_DOWN), port.curr_speed)
+    up = not (port.state & ofp.OFPPS_LINK_DOWN or port.config & ofp.OFPPC_PORT_DOWN)
+    return PortInfo(up, port.curr_speed, printable(port.name.decode(errors="replace")), port.hw_addr)
 
 
 def serialised(message: Any) -> bytes:

@@ -16,9 +16,12 @@ from ryu_vne.model import InputError
 from ryu_vne.model.tenant import OPERATOR
 
 LOG = logging.getLogger("ryu_vne")
+OPENFLOW_ADDRESS = "127.0.0.1:6653"
+# Where switches dialled before OpenFlow had a registered port, as many still do.
+OLD_OPENFLOW_ADDRESS = "127.0.0.1:6633"
 
 
-def run(config: Config, openflow: str, openflow_tls: Tls | None) -> None:
+def run(config: Config, openflow: str | None, openflow_tls: Tls | None) -> None:
     """Serve until SIGTERM or SIGINT. SIGHUP reloads the topology file."""
     _tune_process()
     signals: list[int] = []
@@ -32,10 +35,12 @@ def run(config: Config, openflow: str, openflow_tls: Tls | None) -> None:
     try:
         tls = openflow_tls.context() if openflow_tls else None
         # Bound first: a controller that switches cannot reach must not become the leader.
-        listener = listen(openflow, "OpenFlow")
+        listener = listen(openflow or OPENFLOW_ADDRESS, "OpenFlow", "--openflow")
         app.start()
         eventlet.spawn_n(serve_openflow, listener, tls)
         LOG.info("waiting for OpenFlow 1.3 switches on %s%s", address_of(listener), " with TLS" if tls else "")
+        if openflow is None:
+            _serve_old_port(tls)
         if not tls:
             warn_if_exposed(listener, "OpenFlow", "anyone can pose as a switch; see --openflow-cert")
         while _next_signal(signals) == signal.SIGHUP:
@@ -46,6 +51,15 @@ def run(config: Config, openflow: str, openflow_tls: Tls | None) -> None:
         LOG.info("stopping; switches keep their rules")
     finally:
         app.close()
+
+
+def _serve_old_port(tls: object) -> None:
+    try:
+        eventlet.spawn_n(serve_openflow, listen(OLD_OPENFLOW_ADDRESS, "OpenFlow"), tls)
+    except InputError as error:
+        LOG.warning("%s; switches that dial it must be pointed at %s", error, OPENFLOW_ADDRESS)
+    else:
+        LOG.info("also on %s, OpenFlow's old port", OLD_OPENFLOW_ADDRESS)
 
 
 def _next_signal(signals: list[int]) -> int:

@@ -1,6 +1,6 @@
 """Take the switches from one version of a network to the next: make before break, and all or nothing."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 
 from ryu_vne.dataplane.pipeline import base_rules, network_rules
@@ -30,8 +30,8 @@ class Installer:
         """Want the rules of a network that the switches should hold already."""
         self._reconciler.adopt(self.rules(network))
 
-    def set_base_rules(self, dpid: int, access_ports: Iterable[int]) -> None:
-        old, new = self.base_rules.get(dpid), base_rules(access_ports)
+    def set_base_rules(self, dpid: int, access_ports: Iterable[int], muted_ports: Collection[int]) -> None:
+        old, new = self.base_rules.get(dpid), base_rules(access_ports, muted_ports)
         self.base_rules[dpid] = new
         if old is None:
             self._reconciler.adopt({dpid: new})
@@ -40,11 +40,13 @@ class Installer:
             self._reconciler.retire({dpid: old}, {dpid: new})
 
     @contextmanager
-    def install(self, old: Network | None, new: Network | None, before_break: Callable[[], None]) -> Iterator[None]:
+    def install(
+        self, old: Network | None, new: Network | None, before_break: Callable[[], None], *, spare_absent: bool
+    ) -> Iterator[None]:
         """Inside, traffic is on `new`. Leaving removes the old rules; an error puts them back. Raises SwitchFailed."""
         old_rules, new_rules = self.rules(old, unlike=new), self.rules(new, unlike=old)
         try:
-            self._reconciler.install(new_rules)
+            self._reconciler.install(new_rules, spare_absent=spare_absent)
             yield
         except Exception as error:
             if isinstance(error, SwitchFailed):

@@ -38,12 +38,16 @@ class Reconciler:
         for dpid, table in tables.items():
             self._wanted[dpid].update(table)
 
-    def install(self, tables: Tables) -> None:
-        """Add rules, and once every switch has them, alter those that carry traffic. Raises SwitchFailed."""
+    def install(self, tables: Tables, *, spare_absent: bool = False) -> None:
+        """Add rules, and once every switch has them, alter those that carry traffic. Raises SwitchFailed.
+
+        With `spare_absent`, a switch that is already out of sync fails nothing, and gets its rules when it is back.
+        """
         changes = {dpid: additions(table, self._wanted[dpid]) for dpid, table in tables.items()}
+        spared = tables.keys() - self.in_sync if spare_absent else set()
         for command in ("add", "modify"):
             step = {dpid: [change for change in some if change.command == command] for dpid, some in changes.items()}
-            if failures := self._apply(step):
+            if failures := [failure for failure in self._apply(step) if failure.dpid not in spared]:
                 raise failures[0]
 
     def restore(self, tables: Tables) -> None:

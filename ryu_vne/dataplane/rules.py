@@ -1,7 +1,10 @@
 """OpenFlow flows, meters and groups as plain, comparable data."""
 
 from collections.abc import Hashable
+from enum import IntEnum
 from typing import Literal, NamedTuple
+
+from ryu_vne.model.lan import mac_text
 
 # OpenFlow 1.3 reserved port numbers.
 IN_PORT = 0xFFFFFFF8
@@ -11,24 +14,53 @@ CONTROLLER_PORT = 0xFFFFFFFD
 COOKIE = int.from_bytes(b"ryu-vne\0", "big")
 
 
-class Action(NamedTuple):
-    """`other` stands for anything read from a switch that we would never write."""
+class Priority(IntEnum):
+    """In table 0."""
 
-    kind: Literal["meter", "push_vlan", "pop_vlan", "set_vlan", "output", "group", "other"]
+    MUTE = 42_000
+    SEGMENT_PROBE = 41_000
+    TAGGED = 40_000
+    UNTAGGED = 39_000
+    ACCESS_DROP = 38_000
+    PROBE = 37_000
+    # Above the table-miss entry, which another app may own.
+    DROP = 1
+
+
+class Action(NamedTuple):
+    """An action or instruction. `other` stands for anything read from a switch that we would never write."""
+
+    kind: Literal[
+        "meter", "push_vlan", "pop_vlan", "set_vlan", "set_pcp", "output", "group", "write_metadata", "goto", "other"
+    ]
     value: int | None = None
+    mask: int | None = None
 
     def __str__(self) -> str:
+        if self.mask is not None:
+            return f"{self.kind}:{self.value:#x}/{self.mask:#x}"
         value = {IN_PORT: "in_port", CONTROLLER_PORT: "controller", None: ""}.get(self.value, str(self.value))
         return f"{self.kind}:{value}" if value else self.kind
 
 
+class Field(NamedTuple):
+    name: Literal["eth_dst", "eth_src", "metadata", "vlan_pcp", "vlan_vid"]
+    value: int
+    mask: int | None = None
+
+    def __str__(self) -> str:
+        show = mac_text if self.name.startswith("eth") else hex
+        return f"{self.name}={'/'.join(show(part) for part in self[1:] if part is not None)}"
+
+
 class Match(NamedTuple):
-    """`foreign` holds the bytes of a match that we would never write, so that it can be deleted."""
+    """`fields` has the rarer ones, sorted by name. `foreign` holds a match that we would never write, to delete it."""
 
     in_port: int | None = None
     vlan: int | None = None
     untagged_lldp: bool = False
     foreign: bytes = b""
+    fields: tuple[Field, ...] = ()
 
     def __str__(self) -> str:
         fields = [f"{name}={value}" for name, value in (("in_port", self.in_port), ("vlan", self.vlan)) if value]
@@ -36,7 +68,7 @@ class Match(NamedTuple):
             fields.append("untagged LLDP")
         if self.foreign:
             fields.append(f"match={self.foreign.hex()}")
-        return ",".join(fields) or "any"
+        return ",".join([*fields, *map(str, self.fields)]) or "any"
 
 
 class Flow(NamedTuple):
@@ -51,7 +83,9 @@ class Flow(NamedTuple):
 
     @property
     def is_ingress(self) -> bool:
-        return bool(self.actions) and self.actions[0].kind == "meter"
+        """Whether it lets an endpoint's frames in."""
+        from_endpoint = self.table == 0 and not self.match.fields and bool(self.actions)
+        return from_endpoint and (self.actions[0].kind == "meter" or self.actions[-1].kind == "goto")
 
     def __str__(self) -> str:
         table = f"table={self.table} " if self.table else ""

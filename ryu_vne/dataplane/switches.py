@@ -1,6 +1,6 @@
 """What the reconciler needs of switches."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Protocol
 
 from ryu_vne.dataplane.changes import Change
@@ -23,3 +23,6 @@ class Switches(Protocol):
 
     def read(self, dpid: int) -> Table:
         """The flows with our cookie, and every meter and group."""
+
+    def packet_counts(self, dpid: int, table: int) -> dict[Hashable, int]:
+        """How many frames each of our flows in a table has matched, by the flow's key."""

@@ -52,7 +52,9 @@ def draw(substrate: Substrate, result: Result) -> Figure:
     figure = Figure(figsize=(11, 7.5))
     axes = figure.add_subplot()
     places = layout(substrate)
-    hosted = {host: node for node, host in result.embedding.nodes.items()} if result.embedding else {}
+    hosted: dict[str, str] = {}
+    for node, host in result.embedding.nodes.items() if result.embedding else ():
+        hosted[host] = f"{hosted[host]}, {node}" if host in hosted else node
     _draw_links(axes, substrate, places)
     key = _draw_paths(axes, substrate, result.request, result.embedding, places) if result.embedding else []
     key += _draw_nodes(axes, substrate, places, hosted)

@@ -1,10 +1,15 @@
 """One decision: check the input, run an algorithm, check its answer."""
 
 import time
+from collections.abc import Set
+from dataclasses import replace
 
 from ryu_vne.embedding.algorithm import Algorithm, Options, Outcome, capabilities
+from ryu_vne.embedding.reasons import SHARING_HINT
 from ryu_vne.embedding.registry import DEFAULT_ALGORITHM, load_algorithm
-from ryu_vne.model import InputError, Ledger, Request, Result, Substrate, violation
+from ryu_vne.embedding.sharing import expanded, groupings, merged
+from ryu_vne.model import InputError, Ledger, Request, Result, Substrate, VirtualNode, violation
+from ryu_vne.model.units import public
 
 
 def embed(
@@ -19,15 +24,55 @@ def embed(
 
     No room is a result with a `reason`. An unknown algorithm or pin, or mixed kinds of position, is an InputError.
     """
-    run = load_algorithm(algorithm)
     if ledger is not None and ledger.substrate is not substrate:
         raise ValueError("the ledger belongs to another substrate")
-    ledger, options = ledger or Ledger(substrate), options or Options()
-    started = time.perf_counter()
-    _check_input(substrate, request)
-    outcome = _decide(algorithm, run, ledger, request, options)
-    seconds = time.perf_counter() - started
-    return Result(request, algorithm, seconds, outcome.embedding, outcome.reason, outcome.details, options.prices)
+    pinned = replace(request, nodes=tuple(_pinned_to_port(substrate, node) for node in request.nodes))
+    sharing = {node.id for node in request.nodes if node.names_its_switch}
+    result = embed_wires(ledger or Ledger(substrate), pinned.as_wires(), sharing, algorithm, options or Options())
+    return replace(result, request=request, reason=result.reason and result.reason + flood_note(request, result.reason))
+
+
+def embed_wires(ledger: Ledger, request: Request, sharing: Set[str], algorithm: str, options: Options) -> Result:
+    """`embed`, once ports have become pins and a LAN wires. The nodes in `sharing` may share their one pin."""
+    run, started = load_algorithm(algorithm), time.perf_counter()
+    _check_input(ledger.substrate, request)
+    choices = groupings(ledger.substrate, request, sharing)
+    each = replace(options, time_limit=options.time_limit / len(choices))
+    results = []
+    for groups in choices:
+        outcome = _decide(algorithm, run, ledger, merged(request, groups), each)
+        embedding = outcome.embedding and expanded(request, groups, outcome.embedding)
+        results.append(Result(request, algorithm, 0, embedding, outcome.reason, outcome.details, options.prices))
+    best = min(results, key=lambda result: (not result.accepted, result.cost, SHARING_HINT in (result.reason or "")))
+    if len(choices) > 1 and best.reason:
+        # Nothing is proven of the ways to share that were not tried.
+        best = replace(best, reason=best.reason.removeprefix("impossible: "))
+    if len(choices) > 1 and best.details.get("optimal"):
+        best = replace(best, details={**best.details, "optimal": False})
+    return replace(best, seconds=time.perf_counter() - started)
+
+
+def flood_note(request: Request, reason: str) -> str:
+    """Explains the amounts in the reason for rejecting a LAN."""
+    if not request.flood_rate or "Mbit/s" not in reason:
+        return ""
+    return f"; each link of this LAN books {public(request.flood_rate)} Mbit/s more than it asks, for broadcast"
+
+
+def pinned_to(node: VirtualNode, switch: str) -> VirtualNode:
+    """The node, with a pin in place of its port on that switch."""
+    if node.pins and switch not in node.pins:
+        raise InputError(f"node {node.id} has port {node.port}, which is on {switch}, but is pinned elsewhere")
+    return replace(node, pins=(switch,), port=None)
+
+
+def _pinned_to_port(substrate: Substrate, node: VirtualNode) -> VirtualNode:
+    if node.port is None:
+        return node
+    found = substrate.find_port(node.port)
+    if found is None or (found[0].access_ports is not None and found[1] not in found[0].access_ports):
+        raise InputError(f"node {node.id} has port {node.port}, which is not an access port of the substrate")
+    return pinned_to(node, found[0].id)
 
 
 def _check_input(substrate: Substrate, request: Request) -> None:

@@ -37,7 +37,7 @@ def allowed_hosts(substrate: Substrate, node: VirtualNode) -> list[int]:
     """The places in the substrate's nodes that `node` may sit on, whatever is free there."""
     hosts = sorted({substrate.node_index[pin] for pin in node.pins}) if node.pins else range(len(substrate.nodes))
     if node.position is None or node.max_distance is None:
-        return [host for host in hosts if substrate.nodes[host].access_ports != ()]
+        return [host for host in hosts if substrate.nodes[host].access_ports != () or node.kind == "switch"]
     return [host for host in hosts if node.may_sit_on(substrate.nodes[host])]
 
 

@@ -11,6 +11,7 @@ from ryu_vne.model import Ledger, Request, Substrate, VirtualLink, VirtualNode
 from ryu_vne.model.units import public
 
 _NAMES_SHOWN = 5
+SHARING_HINT = "; nodes that name their port, or one pin, can share a switch"
 
 
 def no_hosts(ledger: Ledger, request: Request, domains: list[int] | None = None) -> str | None:
@@ -30,7 +31,7 @@ def too_few_hosts(substrate: Substrate, request: Request, nodes: Sequence[int], 
         return f"{causes} leave node {names} no substrate node"
     return (
         f"nodes {names} each need a substrate node of their own, "
-        f"but {causes} leave these {len(nodes)} only {hosts.bit_count()}: {host_names(substrate, hosts)}"
+        f"but {causes} leave these {len(nodes)} only {hosts.bit_count()}: {host_names(substrate, hosts)}{SHARING_HINT}"
     )
 
 
@@ -118,7 +119,7 @@ def _no_host(ledger: Ledger, node: VirtualNode) -> str:
 
 def _nearest(substrate: Substrate, node: VirtualNode) -> str:
     named = [substrate.node(pin) for pin in node.pins] or substrate.nodes
-    hosts = [host for host in named if host.access_ports != ()]
+    hosts = [host for host in named if host.access_ports != () or node.kind == "switch"]
     if not hosts:
         return " with an access port"
     away = [(node.position.distance(host.position), host.id) for host in hosts if node.position and host.position]

@@ -1,12 +1,12 @@
 """The physical network: what discovery reports, what the topology file says, and what is drained."""
 
 import logging
-from collections.abc import Callable, Iterable, Set
+from collections.abc import Callable, Container, Iterable, Set
 
 from ryu_vne.inventory.discovered import Discovered
 from ryu_vne.inventory.topology import Defaults, Topology
 from ryu_vne.model import Substrate, SubstrateNode
-from ryu_vne.model.network import Drain, Port
+from ryu_vne.model.network import Cable, Drain, Port
 
 LOG = logging.getLogger("ryu_vne")
 # Discovery is over once every expected switch is in and nothing new has turned up for this long.
@@ -73,9 +73,24 @@ class Inventory:
         moving = not in_sync >= found.switches.keys() or now < found.last_arrival + ARRIVAL_SECONDS
         return moving and not found.is_complete and now < self.grace_ends
 
+    def is_settling(self) -> bool:
+        """Whether a switch or port has only just turned up, so that more may be usable in a moment."""
+        return self._clock() < self.discovered.last_arrival + 2 * QUIET_SECONDS or self._is_guessing()
+
+    def forget(self, booked_cables: Container[Cable], booked_switches: Container[int]) -> None:
+        """Drop what is gone, unless it is booked, drained or in the file."""
+
+        def is_needed(part: Drain) -> bool:
+            if isinstance(part, int):
+                return part in booked_switches or part in self._drains or part in self._declared_nodes
+            in_file = self._is_in_file(part) and not self.topology.is_replaced(part)
+            return part in booked_cables or part in self._drains or in_file
+
+        self.discovered.forget(is_needed)
+
     def tick(self, in_sync: Set[int]) -> None:
         found = self.discovered
-        found.tick()
+        found.tick(in_sync, self._is_in_file)
         if not found.is_complete and (self._clock() >= self.grace_ends or self._has_found_all(in_sync)):
             found.complete()
             LOG.info("discovered %d switches and %d links", len(found.switches), len(self.working(in_sync).links))
@@ -87,5 +102,14 @@ class Inventory:
             and in_sync >= nodes.keys()
             and self._clock() >= found.last_arrival + QUIET_SECONDS
             and all(record.state != "unknown" for record in found.cables.values())
-            and all(nodes[port.dpid].access_ports is not None for port in found.waiting_ports)
+            and not self._is_guessing()
         )
+
+    def _is_guessing(self) -> bool:
+        """Whether a port may yet be taken for an access port."""
+        topology = self.topology
+        waiting = {port.dpid for port in self.discovered.waiting_ports} & topology.switches.keys()
+        return any(topology.nodes[dpid].access_ports is None for dpid in waiting)
+
+    def _is_in_file(self, cable: Cable) -> bool:
+        return self.topology.link(cable).id in self._declared.link_index

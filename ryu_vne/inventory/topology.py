@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import networkx as nx
+
 from ryu_vne.inventory.discovered import Discovered
 from ryu_vne.model import Path, Substrate, SubstrateLink, SubstrateNode
 from ryu_vne.model.network import Cable, Drain, Hop, Port
@@ -34,6 +36,8 @@ class Topology:
         self._speeds = {cable: record.speed for cable, record in discovered.cables.items()}
         self._cable_at = dict(discovered.cable_at)
         self._quiet_ports = frozenset(discovered.quiet_ports)
+        self._access_ports: dict[int, list[Port]] = {}
+        self._joined = list(discovered.joined)
         self.nodes = {node.dpid: node for node in declared.nodes}
         self.dpids = {node.id: node.dpid for node in declared.nodes}
         for dpid in sorted(discovered.dpids - self.nodes.keys()):
@@ -50,21 +54,65 @@ class Topology:
         return {link.id: cable for cable, link in self.links.items()}
 
     @cached_property
-    def _trunk_ports(self) -> set[Port]:
-        return {*self._cable_at, *(port for link in self.declared.links for port in self._named_ports(link))}
+    def segments(self) -> dict[Port, tuple[Port, ...]]:
+        """For each port that reaches other switch ports without making a link with one, all the ports so joined."""
+        joined = (tuple(sorted(ports)) for ports in nx.connected_components(nx.Graph(self._joined)))
+        return {port: ports for ports in joined for port in ports}
+
+    @cached_property
+    def ports_of_declared_links(self) -> dict[Port, str]:
+        return {port: link.id for link in self.declared.links for port in self._named_ports(link)}
+
+    @cached_property
+    def _switches_as_substrate(self) -> Substrate:
+        return Substrate(self.nodes.values(), ())
+
+    @cached_property
+    def _ports_by_own_name(self) -> dict[str, list[Port]]:
+        named: dict[str, list[Port]] = defaultdict(list)
+        for dpid, switch in self.switches.items():
+            for number, info in switch.ports.items():
+                for name in (info.name, f"{self.name(dpid)}:{info.name}"):
+                    named[name].append(Port(dpid, number))
+        return dict(named)
 
     def name(self, dpid: int) -> str:
         return self.nodes[dpid].id if dpid in self.nodes else f"s{dpid}"
 
+    def describe(self, port: Port) -> str:
+        return f"port {port.number} of switch {self.name(port.dpid)}"
+
+    def port_name(self, port: Port) -> str:
+        """What a request may call it: the file's name, or else the switch's if no other port has that."""
+        if port.dpid in self.nodes and (name := self.nodes[port.dpid].access_port(port.number).name):
+            return name
+        info = self.switches[port.dpid].ports.get(port.number) if port.dpid in self.switches else None
+        is_telling = info and info.name and self.find_ports(info.name) == [port]
+        return info.name if info and is_telling else f"{self.name(port.dpid)}:{port.number}"
+
+    def find_ports(self, name: str) -> list[Port]:
+        """The ports that a name may mean."""
+        if name in self._ports_by_own_name and name not in self.declared.port_names:
+            return self._ports_by_own_name[name]
+        found = self._switches_as_substrate.find_port(name)
+        return [Port(found[0].dpid, found[1])] if found else []
+
+    def link(self, cable: Cable) -> SubstrateLink:
+        """Also for a cable that has been forgotten since the caller learned of it."""
+        if cable in self.links:
+            return self.links[cable]
+        source, target = (self.name(port.dpid) for port in cable)
+        return SubstrateLink(f"{source}-{target}", source, target, 0)
+
     def path(self, hops: tuple[Hop, ...], bandwidth: int = 0) -> Path:
         dpids = [hop.near.dpid for hop in hops[:1]] + [hop.far.dpid for hop in hops]
-        return Path(tuple(map(self.name, dpids)), tuple(self.links[hop.cable].id for hop in hops), bandwidth)
+        return Path(tuple(map(self.name, dpids)), tuple(self.link(hop.cable).id for hop in hops), bandwidth)
 
     def is_up(self, port: Port) -> bool:
         return port.dpid in self.switches and self.switches[port.dpid].is_up(port.number)
 
     def is_replaced(self, cable: Cable) -> bool:
-        """Whether one of its ports now belongs to another cable."""
+        """Whether one of its ports now leads elsewhere."""
         return any(self._cable_at.get(port) != cable for port in cable)
 
     def meter_ids(self, dpid: int) -> range:
@@ -75,11 +123,29 @@ class Topology:
 
     def access_ports(self, dpid: int) -> list[Port]:
         """The ports that can take endpoints now."""
-        declared, switch = self.nodes[dpid].access_ports, self.switches.get(dpid)
-        if declared is not None:
-            return [port for number in declared if self.is_up(port := Port(dpid, number))]
-        ports = (Port(dpid, number) for number in sorted(switch.ports if switch else ()))
-        return [port for port in ports if port in self._quiet_ports and port not in self._trunk_ports]
+        if dpid not in self._access_ports:
+            declared, switch = self.nodes[dpid].access_ports, self.switches.get(dpid)
+            numbers = sorted(switch.ports if switch else ()) if declared is None else declared
+            ports = (Port(dpid, number) for number in numbers)
+            self._access_ports[dpid] = [
+                port
+                for port in ports
+                if not self.port_fault(port)
+                and (declared or (port in self._quiet_ports and port not in self._cable_at))
+            ]
+        return self._access_ports[dpid]
+
+    def port_fault(self, port: Port) -> str | None:
+        """Why a port of a connected switch cannot carry a host's frames, as the end of a sentence."""
+        if port.dpid not in self.switches:
+            return None
+        if not self.is_up(port):
+            return "is down"
+        if port in self.segments:
+            return f"is cabled to {self.describe(next(other for other in self.segments[port] if other != port))}"
+        if port in self.ports_of_declared_links:
+            return f"belongs to link {self.ports_of_declared_links[port]} in the topology file"
+        return None
 
     def _named_ports(self, link: SubstrateLink) -> list[Port]:
         ends = ((link.source, link.source_port), (link.target, link.target_port))
@@ -87,8 +153,7 @@ class Topology:
 
     def _matched_links(self) -> Iterator[tuple[Cable, SubstrateLink]]:
         unmatched: dict[frozenset[int], list[Cable]] = defaultdict(list)
-        # A cable that was moved to another port hands its entry in the file to the new one.
-        for cable in sorted(self.states, key=lambda cable: (self.is_replaced(cable), cable)):
+        for cable in sorted(self.states, key=self._order):
             unmatched[frozenset(port.dpid for port in cable)].append(cable)
         # Entries that name ports choose first; parallel ones that don't are taken in port order.
         for link in sorted(self.declared.links, key=lambda link: -len(self._named_ports(link))):
@@ -99,16 +164,21 @@ class Topology:
                     yield cable, link
                     break
         taken = set(self.declared.link_index)
-        for cable in sorted(cable for cables in unmatched.values() for cable in cables):
+        for cable in sorted((cable for cables in unmatched.values() for cable in cables), key=self._order):
             source, target = (self.name(port.dpid) for port in cable)
             link = SubstrateLink(unused_id(f"{source}-{target}", taken), source, target, 0, bandwidth_assumed=True)
             taken.add(link.id)
             yield cable, link
+
+    def _order(self, cable: Cable) -> tuple[bool, Cable]:
+        """A cable that was moved to another port hands its name, and its entry in the file, to the new one."""
+        return self.is_replaced(cable), cable
 
     def _as_wired(self, cable: Cable, link: SubstrateLink) -> SubstrateLink:
         near, far = cable if cable[0].dpid == self.dpids[link.source] else cable[::-1]
         assumed = self._defaults.bandwidth
         if assumed is None:
             assumed = self._speeds[cable] or DEFAULT_BANDWIDTH
-        bandwidth = assumed if link.bandwidth_assumed else link.bandwidth
-        return replace(link, bandwidth=bandwidth, source_port=near.number, target_port=far.number)
+        if link.bandwidth_assumed:
+            link = replace(link, bandwidth=assumed, bandwidth_assumed=self._defaults.bandwidth is None)
+        return replace(link, source_port=near.number, target_port=far.number)

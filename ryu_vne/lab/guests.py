@@ -15,6 +15,8 @@ ADDRESSES = IPv4Network("10.0.0.0/16")
 
 # The node, its peer, and which of the links between the two.
 NicKey = tuple[str, str, int]
+# The peer of a LAN's interface. No node has this id.
+EVERYONE = ""
 
 
 @dataclass
@@ -70,12 +72,17 @@ class Guests:
 
     def _routes(self, graph: nx.Graph, node: str) -> Iterator[tuple[str, str]]:
         for target, path in nx.single_source_shortest_path(graph, node).items():
-            if target != node:
+            if EVERYONE in path[:-1]:
+                device = self.nics[node, EVERYONE, 0].device
+                yield self.hosts[target].address, f"dev {device} src {self.hosts[node].address}"
+            elif target not in (node, EVERYONE):
                 gateway, device = self.hosts[path[1]].address, self.nics[node, path[1], 0].device
                 yield self.hosts[target].address, f"via {gateway} dev {device} onlink src {self.hosts[node].address}"
 
 
 def link_ends(network: NetworkDocument) -> dict[NicKey, EndpointDocument]:
+    if network.get("lan"):
+        return {(end["node"], EVERYONE, 0): end for link in network["links"] for end in link["endpoints"]}
     ends = {}
     seen: Counter[tuple[str, str]] = Counter()
     for link in network["links"]:
@@ -84,6 +91,13 @@ def link_ends(network: NetworkDocument) -> dict[NicKey, EndpointDocument]:
             ends[(*pair, seen[pair])] = near
             seen[pair] += 1
     return ends
+
+
+def host_nodes(network: NetworkDocument) -> list[str]:
+    """All nodes but those that only forward."""
+    linked = {node for link in network["links"] for node in (link["source"], link["target"])}
+    forwarding = linked - {node for node, _, _ in link_ends(network)}
+    return [node for node in network["nodes"] if node not in forwarding]
 
 
 def mac_address(host: Host) -> str:

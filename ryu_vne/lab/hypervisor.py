@@ -7,7 +7,7 @@ from threading import RLock
 
 from ryu_vne.lab.errors import LabError
 from ryu_vne.lab.fabric import Fabric
-from ryu_vne.lab.guests import Guests, Nic, NicKey, link_ends, mac_address
+from ryu_vne.lab.guests import ADDRESSES, Guests, Nic, NicKey, host_nodes, link_ends, mac_address
 from ryu_vne.lab.nodes import Host
 from ryu_vne.lab.openvswitch import add_port
 from ryu_vne.lab.wiring import HYPERVISOR, plain_word, unused_name
@@ -27,13 +27,13 @@ class Hypervisor:
 
     def attach(self, network: NetworkDocument) -> dict[str, Host]:
         """The network's hosts by node id, made or changed to match it. What stays the same is not touched."""
-        ends = link_ends(network)
+        ends, nodes = link_ends(network), host_nodes(network)
         with self.lock:
             guests = self.networks.setdefault((network["tenant"], network["name"]), Guests())
             plugged = {key: nic.endpoint for key, nic in guests.nics.items()}
-            if plugged != ends or guests.hosts.keys() != network["nodes"].keys():
-                self._remove(guests, guests.hosts.keys() - network["nodes"].keys(), guests.nics.keys() - ends.keys())
-                for node in network["nodes"]:
+            if plugged != ends or guests.hosts.keys() != set(nodes):
+                self._remove(guests, guests.hosts.keys() - set(nodes), guests.nics.keys() - ends.keys())
+                for node in nodes:
                     if node not in guests.hosts:
                         guests.hosts[node] = self._add_host(network, node, guests.free_address())
                 self._plug(guests, ends)
@@ -72,22 +72,22 @@ class Hypervisor:
                 guests.nics[key].endpoint = endpoint
             else:
                 nic = guests.nics[key] = Nic(guests.free_device(key[0]), next(ports), endpoint)
-                self._add_nic(nic, guests.hosts[key[0]], guests.hosts[key[1]])
+                self._add_nic(nic, guests.hosts[key[0]], guests.hosts.get(key[1]))
                 commands += add_port(HYPERVISOR, nic.tap, nic.port)
         self._fabric.ovs.transact(commands)
 
-    def _add_nic(self, nic: Nic, host: Host, peer: Host) -> None:
+    def _add_nic(self, nic: Nic, host: Host, peer: Host | None) -> None:
+        """With no `peer` it is on a LAN, where it finds its neighbours as any host does."""
         pair = f"{nic.tap} up type veth peer name {nic.device} address {mac_address(host)} netns {host.pid}"
         self._fabric.namespace.batch("ip", [f"link add {pair}"])
-        host.namespace.batch(
-            "ip",
-            [
-                f"address add {host.address}/32 dev {nic.device}",
-                f"link set {nic.device} up",
-                # A host that floods its link would lose its own ARP requests to the meter.
-                f"neighbour add {peer.address} lladdr {mac_address(peer)} dev {nic.device} nud permanent",
-            ],
-        )
+        commands = [
+            f"address add {host.address}/{32 if peer else ADDRESSES.prefixlen} dev {nic.device}",
+            f"link set {nic.device} up",
+        ]
+        if peer:
+            # A host that floods its link would lose its own ARP requests to the meter.
+            commands.append(f"neighbour add {peer.address} lladdr {mac_address(peer)} dev {nic.device} nud permanent")
+        host.namespace.batch("ip", commands)
         # The userspace datapath does not finish checksums that the sender left to the device.
         host.namespace.run("ethtool", "-K", nic.device, "tx", "off")
 

@@ -40,7 +40,10 @@ class TrafficDocument(TypedDict):
 
 
 class VirtualLinkDocument(TypedDict):
-    """`paths` is empty while the link is suspended. `endpoints` and `traffic` list the source first."""
+    """`paths` is empty while the link is suspended. `endpoints` and `traffic` list the source first.
+
+    A node of kind `switch` has no entry in `endpoints`.
+    """
 
     source: str
     target: str
@@ -57,7 +60,10 @@ class RuleDocument(TypedDict):
 
 
 class NetworkDocument(TypedDict):
-    """A placed network. A dry run has state `planned`; `reason` says why one is `degraded`."""
+    """A placed network. A dry run has state `planned`; `reason` says why one is `degraded`.
+
+    A LAN has `broadcast`, the rate that each link books for floods, and `addresses`, each learned MAC's node.
+    """
 
     name: str
     tenant: str
@@ -71,6 +77,9 @@ class NetworkDocument(TypedDict):
     backtrack_free: NotRequired[bool]
     optimal: NotRequired[bool]
     protected: bool
+    lan: bool
+    broadcast: NotRequired[float]
+    addresses: NotRequired[dict[str, str]]
     created: str
     expires: str | None
     nodes: dict[str, str]
@@ -133,6 +142,25 @@ class NodeDocument(TypedDict):
     reserved: float
     free: float
     reservations: list[GuestDocument]
+
+
+class PortUserDocument(TypedDict):
+    tenant: str
+    network: str
+    node: str
+    vlan: int | None
+    bandwidth: float
+
+
+class PortDocument(TypedDict):
+    """An access port. `name` is what a request calls it, and `up` whether it can take endpoints now."""
+
+    name: str
+    switch: str
+    port: int
+    up: bool
+    reserved: float
+    endpoints: list[PortUserDocument]
 
 
 class TopologyNodeDocument(TypedDict):

@@ -12,7 +12,10 @@ DELAY_TOLERANCE = 1e-9
 
 @dataclass(frozen=True, slots=True)
 class Path:
-    """Substrate node ids from a virtual link's source to its target, the link ids between them, and kbit/s."""
+    """Substrate node ids from a virtual link's source to its target, the link ids between them, and kbit/s.
+
+    Between nodes that share a switch, it has that one node and no links.
+    """
 
     nodes: tuple[str, ...]
     links: tuple[str, ...]
@@ -48,4 +51,7 @@ class Embedding:
         for path in self.all_paths():
             for link in path.links:
                 bandwidth[link] += path.bandwidth
-        return Usage({self.nodes[node.id]: node.cpu for node in request.nodes}, bandwidth)
+        cpu: Counter[str] = Counter()
+        for node in request.nodes:
+            cpu[self.nodes[node.id]] += node.cpu
+        return Usage(cpu, bandwidth)

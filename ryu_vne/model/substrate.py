@@ -1,7 +1,9 @@
 """The physical network: the paper's Φ = (S, L)."""
 
+import re
 from collections.abc import Container, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 from ryu_vne.model.position import Position
 
@@ -10,14 +12,29 @@ DEFAULT_BANDWIDTH = 1_000_000
 
 
 @dataclass(frozen=True, slots=True)
+class AccessPort:
+    """What the file says of an access port."""
+
+    number: int
+    name: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
 class SubstrateNode:
-    """A switch with compute behind it. `access_ports` is None where the file does not say."""
+    """A switch with compute behind it. `access_ports` is None where the file does not say.
+
+    `port_details` has those of them of which the file gives more than the number.
+    """
 
     id: str
     cpu: int
     dpid: int
     position: Position | None = None
     access_ports: tuple[int, ...] | None = None
+    port_details: tuple[AccessPort, ...] = ()
+
+    def access_port(self, number: int) -> AccessPort:
+        return next((port for port in self.port_details if port.number == number), AccessPort(number))
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,6 +76,17 @@ class Substrate:
 
     def link(self, link_id: str) -> SubstrateLink:
         return self.links[self.link_index[link_id]]
+
+    @cached_property
+    def port_names(self) -> dict[str, tuple[SubstrateNode, int]]:
+        return {port.name: (node, port.number) for node in self.nodes for port in node.port_details if port.name}
+
+    def find_port(self, name: str) -> tuple[SubstrateNode, int] | None:
+        """The switch and number of a port called by its name in the file, or like `s2:2` or `s2-eth2`."""
+        if name in self.port_names:
+            return self.port_names[name]
+        found = re.fullmatch(r"(.+)(?::|-eth)([1-9][0-9]{0,9})", name)
+        return (self.node(found[1]), int(found[2])) if found and found[1] in self.node_index else None
 
     def __repr__(self) -> str:
         return f"<Substrate of {len(self.nodes)} nodes and {len(self.links)} links>"

@@ -1,5 +1,6 @@
 """The check that an embedding is feasible (the paper's Definition 2.1), whichever algorithm made it."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from ryu_vne.model.embedding import DELAY_TOLERANCE, Embedding, Path
@@ -10,7 +11,7 @@ from ryu_vne.model.substrate import Substrate
 
 def violation(ledger: Ledger, request: Request, embedding: Embedding) -> str | None:
     """The first constraint that `embedding` breaks, in words, or None if it can be reserved as it is."""
-    substrate = ledger.substrate
+    substrate, request = ledger.substrate, request.as_wires()
     return (
         next(_node_faults(substrate, request, embedding), None)
         or next(_link_faults(substrate, request, embedding), None)
@@ -21,14 +22,17 @@ def violation(ledger: Ledger, request: Request, embedding: Embedding) -> str | N
 def _node_faults(substrate: Substrate, request: Request, embedding: Embedding) -> Iterator[str]:
     if set(embedding.nodes) != {node.id for node in request.nodes}:
         yield "the placed nodes are not the request's nodes"
-    if len(set(embedding.nodes.values())) < len(embedding.nodes):
-        yield "two virtual nodes share a substrate node"
+    guests = Counter(embedding.nodes[node.id] for node in request.nodes if node.kind == "host")
     for node in request.nodes:
         host = embedding.nodes[node.id]
+        if guests[host] > 1 and node.kind == "host" and not node.names_its_switch:
+            yield "two virtual nodes share a substrate node, and do not both name it"
         if host not in substrate.node_index:
             yield f"node {node.id} is on {host}, which is not in the substrate"
         if not node.may_sit_on(substrate.node(host)):
             yield f"node {node.id} is on {host}, outside its pin or max_distance"
+        if node.port and (port := substrate.find_port(node.port)) and port[0].id != host:
+            yield f"node {node.id} is on {host}, away from its port"
 
 
 def _link_faults(substrate: Substrate, request: Request, embedding: Embedding) -> Iterator[str]:

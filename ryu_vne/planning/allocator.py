@@ -2,6 +2,7 @@
 
 from ryu_vne.inventory.topology import Topology
 from ryu_vne.model import Path
+from ryu_vne.model.lan import LAN_IDS
 from ryu_vne.model.network import GROUP_IDS, End, Hop, Port, Wire
 from ryu_vne.planning.bookings import Bookings, Pool
 
@@ -21,20 +22,29 @@ class Allocator:
         self._topology, self._bookings, self._vlans = topology, bookings, vlans
         self._taken: set[tuple[Pool, int]] = set()
 
-    def end(self, port: Port, *, untagged: bool) -> End:
-        name = self._topology.name(port.dpid)
-        meter = self._take([("meter", port.dpid)], self._topology.meter_ids(port.dpid))
+    def meter(self, dpid: int) -> int:
+        meter = self._take([("meter", dpid)], self._topology.meter_ids(dpid))
         if meter is None:
-            raise Exhausted(f"switch {name} has run out of meters", dpid=port.dpid)
-        vlan = None if untagged else self._take([("vlan", port)], self._vlans)
-        if vlan is None and not untagged:
-            raise Exhausted(f"port {port.number} of switch {name} has run out of VLANs", dpid=port.dpid)
-        return End(port, vlan, meter)
+            raise Exhausted(f"switch {self._topology.name(dpid)} has run out of meters", dpid=dpid)
+        return meter
 
-    def wire(self, source: End, target: End, path: Path, backup: Path | None) -> Wire:
+    def access_vlan(self, port: Port) -> int:
+        vlan = self._take([("vlan", port)], self._vlans)
+        if vlan is None:
+            raise Exhausted(f"{self._topology.describe(port)} has run out of VLANs", dpid=port.dpid)
+        return vlan
+
+    def lan_id(self) -> int:
+        number = self._take([("lan",)], LAN_IDS)
+        assert number is not None, "switches run out of meters long before"
+        return number
+
+    def wire(self, source: End, target: End, path: Path, backup: Path | None, *, lan: bool) -> Wire:
         """Every id on the route is new, so the old route can carry traffic until this one is ready."""
         working = self._hops(path, protected=backup is not None)
-        return Wire(source, target, working, self._hops(backup, protected=False) if backup else ())
+        spare = self._hops(backup, protected=False) if backup else ()
+        ends = ((source.port.dpid, path.links[0]), (target.port.dpid, path.links[-1])) if lan and spare else ()
+        return Wire(source, target, working, spare, tuple((self._group(*end), self._group(*end)) for end in ends))
 
     def _hops(self, path: Path, *, protected: bool) -> tuple[Hop, ...]:
         topology, hops = self._topology, []

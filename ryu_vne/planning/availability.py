@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ryu_vne.inventory.topology import Topology
 from ryu_vne.model import Ledger, Substrate, Usage
+from ryu_vne.model.lan import LEAST_TABLES
 from ryu_vne.model.network import Drain, Port
 from ryu_vne.planning.bookings import WHOLE_PORT, Bookings, Footprint
 
@@ -51,7 +52,7 @@ class Availability:
                 ledger.close_link(link.id)
         return notes
 
-    def cannot_host(self, dpid: int) -> str | None:
+    def cannot_host(self, dpid: int, *, lan: bool) -> str | None:
         """Why a switch takes no new virtual node, if it does not."""
         if dpid not in self.topology.switches:
             return "the switch is not connected"
@@ -63,22 +64,28 @@ class Availability:
             return "the switch has no meters"
         if len(self.bookings.ids["meter", dpid]) >= len(meters):
             return "the switch has run out of meters"
-        if not self.topology.access_ports(dpid):
+        if lan and self.topology.switches[dpid].tables < LEAST_TABLES:
+            return f"the switch lacks the {LEAST_TABLES} flow tables that a LAN needs"
+        # A LAN's nodes of kind `switch` need none.
+        if not lan and not self.topology.access_ports(dpid):
             return "the switch has no access port"
         return None
 
-    def choose_port(self, dpid: int, own: Footprint, *, untagged: bool, links: int = 1) -> Port | None:
-        """An access port for a node. Tagged nodes gather on ports already in use, which leaves whole ones free."""
-        ports, endpoints = self.topology.access_ports(dpid), self.bookings.endpoints
+    def cannot_use(self, port: Port, own: Footprint, *, untagged: bool) -> str | None:
+        """Why a port takes no new endpoint of this kind, as the end of a sentence."""
+        if port not in self.topology.access_ports(port.dpid):
+            return self.topology.port_fault(port) or "is not an access port"
         if untagged:
-            return next((port for port in ports if endpoints[port] == own.endpoints[port]), None)
-        shared = [
-            port
-            for port in ports
-            if self._free_vlans(port)
-            and (WHOLE_PORT not in self.bookings.ids["vlan", port] or (("vlan", port), WHOLE_PORT) in own.ids)
-        ]
-        return min(shared, key=lambda port: (self._free_vlans(port) < links, not endpoints[port]), default=None)
+            return "is in use by another network" if self.bookings.endpoints[port] > own.endpoints[port] else None
+        if WHOLE_PORT in self.bookings.ids["vlan", port] and (("vlan", port), WHOLE_PORT) not in own.ids:
+            return "is taken whole by another network"
+        return None if self._free_vlans(port) else "has run out of VLANs"
+
+    def usable_ports(self, dpid: int, own: Footprint, *, untagged: bool, vlans: int = 1) -> list[Port]:
+        """Best first. A node keeps its port, and tagged ones gather on ports in use, which leaves whole ones free."""
+        ports = [port for port in self.topology.access_ports(dpid) if not self.cannot_use(port, own, untagged=untagged)]
+        used = own.endpoints if untagged else self.bookings.endpoints
+        return sorted(ports, key=lambda port: (not untagged and self._free_vlans(port) < vlans, not used[port]))
 
     def _free_vlans(self, port: Port) -> int:
         return max(0, len(self.vlans) - len(self.bookings.ids["vlan", port]))

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 
 from ryu_vne.inventory.topology import Topology
-from ryu_vne.model.network import Cable, Network, NetworkKey
+from ryu_vne.model.network import NO_PORT, Cable, Network, NetworkKey
 from ryu_vne.model.units import public
 from ryu_vne.planning.bookings import Bookings
 
@@ -15,9 +15,8 @@ class Health:
     def __init__(self, topology: Topology, bookings: Bookings, networks: Collection[Network]) -> None:
         self._topology, self._bookings = topology, bookings
         self.failed = {cable for cable, state in topology.states.items() if state in ("down", "damped")}
-        self._dead_ports = {
-            port for port in bookings.endpoints if port.dpid in topology.switches and not topology.is_up(port)
-        }
+        faults = ((port, topology.port_fault(port)) for port in bookings.endpoints if port.number != NO_PORT)
+        self._port_faults = {port: fault for port, fault in faults if fault}
         # Where capacity has fallen below the bookings, the newest networks give way.
         self.evicted: dict[tuple[NetworkKey, int], set[Cable]] = {}
         self._short_of_cpu: dict[NetworkKey, str] = {}
@@ -30,6 +29,10 @@ class Health:
         for dpid, node in topology.nodes.items():
             if bookings.cpu[dpid] > node.cpu:
                 yield f"switch {node.id} has {public(node.cpu)} CPU, but {public(bookings.cpu[dpid])} is booked"
+        for port, fault in self._port_faults.items():
+            # The inventory warns of declared access ports and of segments.
+            if port.number not in (topology.nodes[port.dpid].access_ports or ()) and port not in topology.segments:
+                yield f"{topology.describe(port)} has endpoints, but {fault}"
         for cable, link in topology.links.items():
             if topology.is_complete and (booked := bookings.bandwidth[cable]) > link.bandwidth:
                 yield f"link {link.id} has {public(link.bandwidth)} Mbit/s, but {public(booked)} is booked"
@@ -48,11 +51,11 @@ class Health:
         for node, dpid in network.hosts.items() if topology.lost_switches else ():
             if dpid in topology.lost_switches:
                 yield f"node {node} is on switch {topology.name(dpid)}, which is not connected"
-        for index, (link, wire) in enumerate(network.routed_links()):
+        for index, (link, wire) in enumerate(network.booked_links()):
             for node, port in ((link.source, wire.source.port), (link.target, wire.target.port)):
-                if port in self._dead_ports:
-                    yield f"node {node} is on port {port.number} of switch {topology.name(port.dpid)}, which is down"
-            if not wire.path:
+                if port in self._port_faults:
+                    yield f"node {node} is on {topology.describe(port)}, which {self._port_faults[port]}"
+            if wire.is_suspended:
                 yield f"link {link} is suspended: no path has {public(link.bandwidth)} Mbit/s free"
             for hops, role in ((wire.path, "link"), (wire.backup, "the backup of link")) if hit else ():
                 for cable in self.failed.intersection(hop.cable for hop in hops):
@@ -60,7 +63,7 @@ class Health:
                     yield f"{role} {link} crosses {topology.links[cable].id}, which is {how}, and has no other path yet"
             for cable in self.evicted.get((network.key, index), ()):
                 yield f"link {link} crosses {topology.links[cable].id}, whose capacity fell below its bookings"
-            if network.request.protected and not wire.backup:
+            if network.request.protected and not (wire.backup or wire.is_local):
                 yield f"link {link} is unprotected: no link-disjoint backup has room"
         if network.key in self._short_of_cpu:
             yield self._short_of_cpu[network.key]
@@ -73,7 +76,7 @@ class Health:
         }
         kept: Counter[Cable] = Counter()
         for network in networks if capacity else ():
-            for index, (link, wire) in enumerate(network.routed_links()):
+            for index, (link, wire) in enumerate(network.booked_links()):
                 for cable in capacity.keys() & (hop.cable for hop in wire.hops):
                     if kept[cable] + link.bandwidth <= capacity[cable]:
                         kept[cable] += link.bandwidth

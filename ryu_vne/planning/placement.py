@@ -1,11 +1,13 @@
 """Place a request, keeping whatever already stands. Pure, so that it can run in another process."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from ryu_vne.embedding import Options, embed
+from ryu_vne.embedding import Options
+from ryu_vne.embedding.decision import embed_wires, flood_note, pinned_to
 from ryu_vne.model import DELAY_TOLERANCE, InputError, Ledger, Request, Result, Usage, VirtualLink, VirtualNode
+from ryu_vne.model.network import Port
 
 
 class StandingLink(NamedTuple):
@@ -23,6 +25,15 @@ class Standing:
     request: Request
     hosts: dict[str, str]
     links: tuple[StandingLink, ...]
+    ports: dict[str, Port]
+
+
+class NamedPort(NamedTuple):
+    """The port that a node asks for, its switch, and why it takes no new endpoint, if it does not."""
+
+    port: Port
+    switch: str
+    obstacle: str | None
 
 
 @dataclass(frozen=True)
@@ -35,6 +46,7 @@ class Room:
     ledger: Ledger
     barred: dict[str, str]
     no_port: dict[bool, set[str]]
+    named: dict[str, NamedPort]
     standing: Standing | None = None
 
 
@@ -42,15 +54,18 @@ class Room:
 class Remainder:
     """What is left to embed once everything that can stay has been kept.
 
-    `request` has all nodes, those that stay pinned, but only the links at the places `routed`.
+    `request` has all nodes, those that stay pinned, but only the links at the places `routed`, each with all that it
+    books. `sharing` are the nodes that may share their switch, and `steady` those that keep their port.
     `same_ends` maps a link's place to that of the standing link whose endpoints it keeps.
     """
 
     ledger: Ledger
     request: Request
     routed: list[int]
-    same_ends: dict[int, int] = field(default_factory=dict)
-    obstacle: str | None = None
+    sharing: set[str]
+    steady: set[str]
+    same_ends: dict[int, int]
+    obstacle: str | None
 
 
 class Job(NamedTuple):
@@ -65,21 +80,26 @@ def place(job: Job) -> Result:
     rest = remainder(job.room, job.request)
     if rest.obstacle:
         return Result(job.request, job.algorithm, 0.0, reason=rest.obstacle)
-    return embed(rest.ledger.substrate, rest.request, job.algorithm, ledger=rest.ledger, options=job.options)
+    result = embed_wires(rest.ledger, rest.request, rest.sharing, job.algorithm, job.options)
+    return replace(result, reason=result.reason and result.reason + flood_note(job.request, result.reason))
 
 
 def remainder(room: Room, request: Request) -> Remainder:
-    ledger = room.ledger.copy()
+    named = (pinned_to(node, room.named[node.id].switch) if node.port else node for node in request.nodes)
+    request, ledger = replace(request, nodes=tuple(named)), room.ledger.copy()
     staying = _staying_nodes(room, request, ledger)
     for host, reason in room.barred.items():
         if host not in staying.values():
             ledger.close_node(host, reason)
-    same_ends = _same_ends(room.standing, request, staying)
-    kept = _keep_routes(room.standing, request, same_ends, ledger)
+    steady = _steady_nodes(room, request, staying)
+    wires = request.as_wires()
+    same_ends = _same_ends(room.standing, wires, steady)
+    kept = _keep_routes(room.standing, wires, same_ends, ledger)
     routed = [index for index in range(len(request.links)) if index not in kept]
-    nodes, obstacle = _narrow_pins(room, request, staying, same_ends)
-    narrowed = replace(request, nodes=nodes, links=tuple(request.links[index] for index in routed))
-    return Remainder(ledger, narrowed, routed, same_ends, obstacle)
+    nodes, obstacle = _narrow_pins(room, request, staying, steady, same_ends)
+    narrowed = replace(wires, nodes=nodes, links=tuple(wires.links[index] for index in routed))
+    sharing = {node.id for node in request.nodes if node.names_its_switch or node.id in staying}
+    return Remainder(ledger, narrowed, routed, sharing, steady, same_ends, obstacle)
 
 
 def _staying_nodes(room: Room, request: Request, ledger: Ledger) -> dict[str, str]:
@@ -88,22 +108,38 @@ def _staying_nodes(room: Room, request: Request, ledger: Ledger) -> dict[str, st
         return {}
     substrate, staying = ledger.substrate, {}
     had = {node.id: node.cpu for node in room.standing.request.nodes}
+    held: Counter[int] = Counter()
     for node in request.nodes:
         host = room.standing.hosts.get(node.id)
         if host is not None and node.may_sit_on(substrate.node(host)):
             staying[node.id] = host
-            # Even on a host whose capacity has shrunk, a node may keep what it has.
-            index = substrate.node_index[host]
-            ledger.free_cpu[index] = max(ledger.free_cpu[index], had[node.id])
+            held[substrate.node_index[host]] += had[node.id]
+    # Even on a host whose capacity has shrunk, nodes may keep what they have.
+    for index, cpu in held.items():
+        ledger.free_cpu[index] = max(ledger.free_cpu[index], cpu)
     return staying
 
 
-def _same_ends(standing: Standing | None, request: Request, staying: dict[str, str]) -> dict[int, int]:
+def _steady_nodes(room: Room, request: Request, staying: dict[str, str]) -> set[str]:
+    """The nodes that stay, and whose endpoints can."""
+    standing = room.standing
+    if standing is None or standing.request.lan != request.lan:
+        return set()
+    was = {node.id: (node.untagged, node.kind) for node in standing.request.nodes}
+    return {
+        node.id
+        for node in request.nodes
+        if node.id in staying
+        and node.id in standing.ports
+        and (node.untagged, node.kind) == was[node.id]
+        and (node.id not in room.named or room.named[node.id].port == standing.ports[node.id])
+    }
+
+
+def _same_ends(standing: Standing | None, request: Request, steady: set[str]) -> dict[int, int]:
     """Links are matched by the nodes they join; parallel ones in order, or by bandwidth if their number changes."""
     if standing is None:
         return {}
-    was_untagged = {node.id: node.untagged for node in standing.request.nodes}
-    steady = {node.id for node in request.nodes if node.id in staying and node.untagged == was_untagged[node.id]}
     unmatched: dict[frozenset[str], list[int]] = defaultdict(list)
     for index, old in enumerate(standing.links):
         unmatched[frozenset((old.link.source, old.link.target))].append(index)
@@ -134,7 +170,8 @@ def _keep_routes(standing: Standing | None, request: Request, same_ends: dict[in
             continue
         working = [held for held in old.holds if held in ledger.substrate.link_index]
         usage = Usage(bandwidth=dict.fromkeys(working, link.bandwidth))
-        if growth[index] > 0 and (not working or len(working) < len(old.holds) or ledger.shortfall(usage)):
+        is_suspended = not old.holds and standing.hosts[link.source] != standing.hosts[link.target]
+        if growth[index] > 0 and (is_suspended or len(working) < len(old.holds) or ledger.shortfall(usage)):
             continue
         ledger.record(usage)
         kept.add(index)
@@ -142,17 +179,24 @@ def _keep_routes(standing: Standing | None, request: Request, same_ends: dict[in
 
 
 def _narrow_pins(
-    room: Room, request: Request, staying: dict[str, str], same_ends: dict[int, int]
+    room: Room, request: Request, staying: dict[str, str], steady: set[str], same_ends: dict[int, int]
 ) -> tuple[tuple[VirtualNode, ...], str | None]:
     substrate = room.ledger.substrate
-    has_port = {end for index in same_ends for end in (request.links[index].source, request.links[index].target)}
-    needs_port = {end for link in request.links for end in (link.source, link.target)} - has_port
+    kept_ends = {end for index in same_ends for end in (request.links[index].source, request.links[index].target)}
+    linked = {end for link in request.links for end in (link.source, link.target)}
+    needs_port = linked - (steady if request.lan else kept_ends)
     nodes = []
     for node in request.nodes:
         if unknown := [pin for pin in node.pins if pin not in substrate.node_index]:
             raise InputError(f"node {node.id} is pinned to {unknown[0]}, and there is no such switch")
         pins = (staying[node.id],) if node.id in staying else node.pins
-        if node.id in needs_port and (portless := room.no_port[node.untagged]):
+        # A barred switch stays open to the search for the sake of the nodes that are on it already.
+        if node.id not in staying and len(pins) == 1 and pins[0] in room.barred and pins[0] in staying.values():
+            return (), f"node {node.id} cannot join the others on {pins[0]}: {room.barred[pins[0]]}"
+        if node.id in needs_port and node.id in room.named:
+            if obstacle := room.named[node.id].obstacle:
+                return (), obstacle
+        elif node.id in needs_port and node.kind == "host" and (portless := room.no_port[node.untagged]):
             allowed = pins or [host for host in substrate.node_index if host not in room.barred]
             pins = tuple(host for host in allowed if host not in portless)
             if not pins:

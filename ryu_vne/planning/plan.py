@@ -1,13 +1,13 @@
 """From a request to a network that fits, with its ports and ids chosen. The caller runs the searches."""
 
-from collections import Counter
-
 from ryu_vne.embedding import Options
 from ryu_vne.inventory.topology import Topology
 from ryu_vne.model import Request, Result, violation
-from ryu_vne.model.network import Network, Port, Wire
-from ryu_vne.planning.allocator import Allocator, Exhausted
+from ryu_vne.model.network import Network
+from ryu_vne.planning.allocator import Exhausted
+from ryu_vne.planning.assembly import Assembly
 from ryu_vne.planning.availability import Availability
+from ryu_vne.planning.named_ports import named_ports
 from ryu_vne.planning.placement import Job, Remainder, Room, Standing, StandingLink, remainder
 
 
@@ -74,55 +74,29 @@ class Plan:
         kinds = {node.untagged for node in request.nodes}
         for dpid, node in free.topology.nodes.items():
             reason = "the switch failed lately" if dpid in self.avoid else self._full_switches.get(dpid)
-            if reason := reason or free.cannot_host(dpid):
+            if reason := reason or free.cannot_host(dpid, lan=request.lan):
                 barred[node.id] = reason
             if not reason or (old and dpid in old.hosts.values()):
                 for untagged in kinds:
-                    if not free.choose_port(dpid, own, untagged=untagged):
+                    if not free.usable_ports(dpid, own, untagged=untagged):
                         no_port[untagged].add(node.id)
-        self._last_room = free.version, Room(ledger, barred, no_port, _standing(free.topology, old) if old else None)
+        standing = _standing(free.topology, old) if old else None
+        self._last_room = free.version, Room(ledger, barred, no_port, named_ports(free, request, old, own), standing)
         return self._last_room[1]
 
     def _build(self, free: Availability, rest: Remainder, result: Result) -> Network:
-        request, old, embedding = self._request, self._old, result.embedding
-        assert embedding is not None
-        hosts = {node.id: free.topology.dpids[embedding.nodes[node.id]] for node in request.nodes}
-        own = free.bookings.held((self._tenant, request.name))
-        untagged = {node.id: node.untagged for node in request.nodes}
-        wires = _kept_wires(old, request, rest.same_ends) if old else {}
-        ports: dict[str, Port | None] = {}
-        for index, wire in wires.items():
-            ports[request.links[index].source], ports[request.links[index].target] = wire.source.port, wire.target.port
-        allocator = Allocator(free.topology, free.bookings, free.vlans)
-        degree = Counter(end for link in request.links for end in (link.source, link.target))
-        for place, index in enumerate(rest.routed):
-            link, ends = request.links[index], []
-            for node in () if index in wires else (link.source, link.target):
-                if node not in ports:
-                    ports[node] = free.choose_port(hosts[node], own, untagged=untagged[node], links=degree[node])
-                port = ports[node]
-                assert port is not None
-                ends.append(allocator.end(port, untagged=untagged[node]))
-            source, target = ends or (wires[index].source, wires[index].target)
-            backup = embedding.backups[place] if embedding.backups else None
-            wires[index] = allocator.wire(source, target, embedding.paths[place][0], backup)
+        assert result.embedding is not None
+        request, assembly = self._request, Assembly(free, self._request, self._old, rest, result.embedding)
+        wires = assembly.wires(self._room(free).named, free.bookings.held((self._tenant, request.name)))
         details = {name: value for name, value in result.details.items() if name in ("backtrack_free", "optimal")}
-        in_order = tuple(wires[index] for index in range(len(request.links)))
-        found = result.algorithm, result.seconds
-        return Network(self._tenant, request, hosts, in_order, *found, self._created, details=details)
+        found = result.algorithm, result.seconds, self._created
+        return Network(self._tenant, request, assembly.hosts, wires, *found, details=details, lan=assembly.lan())
 
 
 def _standing(topology: Topology, network: Network) -> Standing:
     links = []
-    for link, wire in network.routed_links():
-        delay = max(sum(topology.links[hop.cable].delay for hop in hops) for hops in (wire.path, wire.backup))
+    for link, wire in network.booked_links():
+        delay = max(sum(topology.link(hop.cable).delay for hop in hops) for hops in (wire.path, wire.backup))
         links.append(StandingLink(link, topology.path(wire.hops).links, delay))
-    return Standing(network.request, {node: topology.name(dpid) for node, dpid in network.hosts.items()}, tuple(links))
-
-
-def _kept_wires(old: Network, request: Request, same_ends: dict[int, int]) -> dict[int, Wire]:
-    """The standing wires, turned round where the request now lists a link's ends the other way."""
-    return {
-        new: old.wires[was] if old.request.links[was].source == request.links[new].source else old.wires[was].reversed()
-        for new, was in same_ends.items()
-    }
+    hosts = {node: topology.name(dpid) for node, dpid in network.hosts.items()}
+    return Standing(network.request, hosts, tuple(links), {node: end.port for node, end in network.ends()})

@@ -1,7 +1,6 @@
 """New routes for a live network's links. Its nodes and endpoints never move."""
 
 from collections.abc import Collection, Set
-from dataclasses import replace
 
 from ryu_vne.embedding import find_disjoint_paths, find_path
 from ryu_vne.model import Ledger, Path, Usage, VirtualLink
@@ -17,7 +16,7 @@ def unsettled_links(network: Network, health: Health, drains: Set[Drain]) -> lis
     return [
         index
         for index, wire in enumerate(network.wires)
-        if not (wire.backup if network.request.protected else wire.path)
+        if not (wire.is_local or (wire.backup if network.request.protected else wire.path))
         or (network.key, index) in health.evicted
         or (hit and _crosses(wire.hops, health.failed))
         or (drains and _is_drained(wire, drains))
@@ -38,36 +37,36 @@ class Rerouter:
 
     def shorten(self, network: Network) -> Network:
         """Move links to routes of fewer hops."""
-        return self._replan(network, range(len(network.wires)), shorter_only=True)
+        return self._replan(network, [at for at, wire in enumerate(network.wires) if wire.path], shorter_only=True)
 
     def _replan(self, network: Network, places: Collection[int], *, shorter_only: bool) -> Network:
-        links, wires = network.request.links, {}
+        links, wires = network.request.as_wires().links, {}
         for index in sorted(places, key=lambda index: -links[index].bandwidth):
             link, wire = links[index], network.wires[index]
             self._ledger.release(self._usage(wire, link))
             if shorter_only:
-                new = self._routed(link, wire, protected=network.request.protected)
+                new = self._routed(network, link, wire, protected=network.request.protected)
                 wires[index] = new if new and len(new.hops) < len(wire.hops) else wire
             else:
-                wires[index] = self._mended(network, index)
+                wires[index] = self._mended(network, index, link)
             self._ledger.record(self._usage(wires[index], link))
         return network.rewired(wires)
 
-    def _mended(self, network: Network, index: int) -> Wire:
-        link, wire = network.request.links[index], network.wires[index]
-        if new := self._routed(link, wire, protected=network.request.protected):
+    def _mended(self, network: Network, index: int, link: VirtualLink) -> Wire:
+        wire = network.wires[index]
+        if new := self._routed(network, link, wire, protected=network.request.protected):
             return new
         # Staying on these would take bandwidth that belongs to others.
         forbidden = self._health.evicted.get((network.key, index), set()).union(
             hop.cable for hop in wire.hops if self._free.topology.is_replaced(hop.cable)
         )
         must_leave = bool(forbidden) or not wire.path or _crosses(wire.path, self._health.failed)
-        if network.request.protected and must_leave and (new := self._routed(link, wire, protected=False)):
+        if network.request.protected and must_leave and (new := self._routed(network, link, wire, protected=False)):
             return new
         # A dead route is otherwise kept: it works again the moment its link does.
-        return replace(wire, path=(), backup=()) if forbidden else wire
+        return Wire(wire.source, wire.target) if forbidden else wire
 
-    def _routed(self, link: VirtualLink, wire: Wire, *, protected: bool) -> Wire | None:
+    def _routed(self, network: Network, link: VirtualLink, wire: Wire, *, protected: bool) -> Wire | None:
         free, ends = self._free, (wire.source.port.dpid, wire.target.port.dpid)
         if not free.in_sync >= set(ends):
             return None
@@ -78,7 +77,7 @@ class Rerouter:
             free.close_links(ledger, protected=protected, avoid=avoid, ends=ends)
             while route := _find_route(ledger, source, target, link, protected):
                 try:
-                    return self._allocator.wire(wire.source, wire.target, *route)
+                    return self._allocator.wire(wire.source, wire.target, *route, lan=network.request.lan)
                 except Exhausted as error:
                     assert error.link is not None
                     ledger.close_link(error.link)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from ryu_vne.model import Request, Result
+from ryu_vne.model.request import FLOOD_DIVISOR, LEAST_FLOOD
 from ryu_vne.planning.placement import Job, place
 
 # Several demands may have to share the widest link.
@@ -36,6 +37,11 @@ def smaller_request(job: Job) -> Request | None:
     most_cpu = max(node.cpu for node in shape.nodes)
     cpu = _largest([0, *cpus], most_cpu, lambda cap: fits(_capped(shape, cap, 1)))
     shares = [_rounded(free // share) for free in set(ledger.free_bandwidth) for share in _SHARES if free >= share]
+    if shape.lan:
+        # Each link needs room for broadcast too.
+        shares += [
+            _rounded(max(1, min(share - LEAST_FLOOD, share * FLOOD_DIVISOR // (FLOOD_DIVISOR + 1)))) for share in shares
+        ]
     most_bandwidth = max((link.bandwidth for link in shape.links), default=1)
     bandwidth = _largest([1, *shares], most_bandwidth, lambda cap: fits(_capped(shape, cpu, cap)))
     smaller = _capped(shape, cpu, bandwidth)
@@ -49,8 +55,9 @@ def _shape_that_fits(request: Request, fits: Callable[[Request], bool]) -> Reque
             return shape
     most = len(request.nodes) - 1
     count = _largest(range(most), most, lambda count: fits(_capped(_first_nodes(request, count), 0, 1)))
-    # One node out of several is no longer a network.
-    return _first_nodes(request, count) if count > 1 else None
+    part = _first_nodes(request, count)
+    # One node out of several is no longer a network, and nor are nodes that have lost every link.
+    return part if count > 1 and (part.links or not request.links) else None
 
 
 def _largest(values: Iterable[int], most: int, fits: Callable[[int], bool]) -> int:

@@ -14,7 +14,6 @@ from ryu_vne.model.network import Network, NetworkKey
 from ryu_vne.model.units import public
 from ryu_vne.service.errors import Conflict, Refusal, Unavailable
 from ryu_vne.service.journal import Journal
-from ryu_vne.service.locks import NetworkLocks
 from ryu_vne.service.networks import Networks
 from ryu_vne.service.runtime import Runtime
 from ryu_vne.service.searches import Searches
@@ -38,8 +37,6 @@ class Admission:
     ) -> None:
         self._networks, self._tenants, self._searches = networks, tenants, searches
         self._journal, self._runtime, self._algorithm = journal, runtime, algorithm
-        # Held through a search, unlike the network's own lock, which repairs and expiry need.
-        self._request_lock = NetworkLocks(runtime)
 
     def submit(
         self,
@@ -124,7 +121,7 @@ class Admission:
     @contextmanager
     def _attempt(self, key: NetworkKey, actor: str, *, quiet: bool) -> Iterator[Network | None]:
         """Gives the network as it stands, and logs a refusal."""
-        with self._request_lock(key):
+        with self._networks.request_lock(key):
             try:
                 yield self._networks.settled(key)
             except Refusal as refusal:

@@ -68,10 +68,11 @@ class Journal:
         for event in batch.events:
             self._announce(event)
 
-    def write_later(self, network: Network, event: Event) -> None:
-        """For repairs: traffic must not stay broken because a disk is full."""
+    def write_later(self, network: Network, event: Event | None) -> None:
+        """For repairs and learning: traffic must not stay broken because a disk is full."""
         self._unsaved[network.key] = network
-        self._events.append(self._announce(event))
+        if event:
+            self._events.append(self._announce(event))
 
     def flush(self) -> None:
         """Store what is waiting. Where leadership is a lease, this also renews it."""

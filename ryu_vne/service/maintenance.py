@@ -146,7 +146,7 @@ class Maintenance:
 
 
 def _touches(footprint: Footprint, drain: Drain) -> bool:
-    return drain in footprint.cpu or any(
+    return drain in footprint.guests or any(
         drain in (cable, cable[0].dpid, cable[1].dpid) for cable in footprint.bandwidth
     )
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 
 from ryu_vne.dataplane.installer import Installer
 from ryu_vne.dataplane.reconciler import SwitchFailed
@@ -13,6 +14,7 @@ from ryu_vne.planning.health import Health
 from ryu_vne.service.errors import NotFound, NotLeader, Unavailable
 from ryu_vne.service.journal import DEPOSED, Journal
 from ryu_vne.service.locks import NetworkLocks
+from ryu_vne.service.runtime import Runtime
 from ryu_vne.store import Batch
 
 
@@ -23,17 +25,20 @@ class Networks:
     """
 
     def __init__(
-        self, inventory: Inventory, bookings: Bookings, installer: Installer, journal: Journal, lock: NetworkLocks
+        self, inventory: Inventory, bookings: Bookings, installer: Installer, journal: Journal, runtime: Runtime
     ) -> None:
         # Oldest first.
         self.by_key: dict[NetworkKey, Network] = {}
-        self.lock, self.book = lock, bookings.book
+        self.lan_keys: dict[int, NetworkKey] = {}
+        self.lock, self.book = NetworkLocks(runtime), bookings.book
+        # Taken before `lock`, and held through a search. Repairs and expiry do not wait for it.
+        self.request_lock = NetworkLocks(runtime)
         self._inventory, self._bookings, self._installer, self._journal = inventory, bookings, installer, journal
         self._changed: set[NetworkKey] = set()
 
     def adopt(self, network: Network) -> None:
         """Take on a network from the store."""
-        self.by_key[network.key] = network
+        self._put(network.key, network)
         self._bookings.hold(network.key, Footprint.of(network))
         self._installer.adopt(network)
 
@@ -62,11 +67,12 @@ class Networks:
         return changed
 
     @contextmanager
-    def install(self, key: NetworkKey, new: Network | None) -> Iterator[None]:
+    def install(self, key: NetworkKey, new: Network | None, *, spare_absent: bool = False) -> Iterator[None]:
         """Inside, the switches carry `new`. An error there, or Unavailable here, takes them back to the old one."""
         try:
             # A postponed write goes out only now, so that one serves a whole burst of repairs and delays none.
-            with self._installer.install(self.by_key.get(key), new, lambda: self._journal.flush_network(key)):
+            flush = partial(self._journal.flush_network, key)
+            with self._installer.install(self.by_key.get(key), new, flush, spare_absent=spare_absent):
                 yield
         except SwitchFailed as failure:
             if not self._journal.leads:
@@ -74,17 +80,28 @@ class Networks:
             switch = self._inventory.topology.name(failure.dpid)
             raise Unavailable(f"switch {switch} {failure}; the change was rolled back") from None
 
-    def store(self, network: Network, event: Event, *, urgent: bool = False) -> None:
-        """An `urgent` change stands even if the write fails."""
-        if urgent:
-            self._journal.write_later(network, event)
-        else:
-            self._journal.write(Batch({network.key: network}, events=[event]))
-        self.by_key[network.key] = network
-        self._changed.add(network.key)
+    def store(self, network: Network, event: Event) -> None:
+        self._journal.write(Batch({network.key: network}, events=[event]))
+        self._put(network.key, network)
+
+    def store_later(self, network: Network, event: Event | None = None) -> None:
+        """For a change that must stand even if the write fails."""
+        self._journal.write_later(network, event)
+        self._put(network.key, network)
 
     def delete(self, key: NetworkKey, actor: str, kind: str, detail: str) -> None:
         """Succeeds even with switches away: they are cleaned when they return."""
         with self.book(key, None), self.install(key, None):
             self._journal.write(Batch({key: None}, events=[self._journal.event(actor, kind, detail, key)]))
+            self._put(key, None)
+
+    def _put(self, key: NetworkKey, network: Network | None) -> None:
+        if (old := self.by_key.get(key)) and old.lan:
+            del self.lan_keys[old.lan.id]
+        if network is None:
             del self.by_key[key]
+            return
+        self.by_key[key] = network
+        self._changed.add(key)
+        if network.lan:
+            self.lan_keys[network.lan.id] = key

@@ -49,8 +49,9 @@ class Repair:
                 for (link, before), after in zip(old.routed_links(), new.wires, strict=True)
                 if before != after
             )
-            with networks.book(key, new), networks.install(key, new):
-                networks.store(new, self._journal.event(actor, kind, moves, key), urgent=actor == CONTROLLER)
+            with networks.book(key, new), networks.install(key, new, spare_absent=True):
+                store = networks.store_later if actor == CONTROLLER else networks.store
+                store(new, self._journal.event(actor, kind, moves, key))
             return True
 
     def soon(self) -> None:

@@ -2,9 +2,10 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 
 from ryu_vne.embedding import Options
+from ryu_vne.inventory.inventory import Inventory
 from ryu_vne.model import InputError, Request, Result
 from ryu_vne.model.network import Network
 from ryu_vne.model.tenant import OPERATOR
@@ -21,18 +22,20 @@ SEARCHES_PER_TENANT = 2
 WAITING_PER_TENANT = 200
 MAX_ATTEMPTS = 20
 QUICK_SECONDS = 0.05
+POLL_SECONDS = 0.02
+SETTLING_SECONDS = 3.0
 
 
 class Searches:
     def __init__(
         self,
         free: Callable[[], Availability],
-        is_discovering: Callable[[], bool],
+        inventory: Inventory,
         search: Search,
         options: Options,
         runtime: Runtime,
     ) -> None:
-        self._free, self._is_discovering = free, is_discovering
+        self._free, self._inventory = free, inventory
         self._search, self._options, self._runtime = search, options, runtime
         self._slots: dict[str, AbstractContextManager[object]] = {}
         self._waiting: Counter[str] = Counter()
@@ -40,16 +43,26 @@ class Searches:
 
     def plan(self, tenant: str, request: Request, algorithm: str, old: Network | None) -> Network:
         """The caller must book the answer before it next waits."""
-        while self._is_discovering():
-            self._runtime.sleep(0.02)
+        while self._inventory.is_discovering(self._free().in_sync):
+            self._runtime.sleep(POLL_SECONDS)
+        if self._inventory.is_settling():
+            with suppress(NoRoom, InputError):
+                return self._plan(tenant, request, algorithm, old)
+            # What the request lacks may be about to turn up.
+            patience = self._runtime.monotonic() + SETTLING_SECONDS
+            while self._inventory.is_settling() and self._runtime.monotonic() < patience:
+                self._runtime.sleep(POLL_SECONDS)
         try:
-            with self._slot(tenant):
-                plan = Plan(tenant, request, old, set(self._free().failed_lately), self._runtime.now())
-                return self._attempts(plan, algorithm)
+            return self._plan(tenant, request, algorithm, old)
         except (NoRoom, InputError) as error:
             if self._free().topology.is_complete:
                 raise
             raise Unavailable(f"the network is still being discovered; try again shortly (so far: {error})") from None
+
+    def _plan(self, tenant: str, request: Request, algorithm: str, old: Network | None) -> Network:
+        with self._slot(tenant):
+            plan = Plan(tenant, request, old, set(self._free().failed_lately), self._runtime.now())
+            return self._attempts(plan, algorithm)
 
     @contextmanager
     def _slot(self, tenant: str) -> Iterator[None]:

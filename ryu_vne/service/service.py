@@ -3,12 +3,13 @@
 import logging
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 
 from ryu_vne.dataplane.installer import Installer
 from ryu_vne.dataplane.reconciler import Reconciler
 from ryu_vne.dataplane.switches import Switches
-from ryu_vne.inventory.discovered import SwitchInfo
 from ryu_vne.inventory.inventory import Inventory
+from ryu_vne.inventory.switch import SwitchInfo
 from ryu_vne.inventory.traffic import Counters, Traffic
 from ryu_vne.model import Substrate
 from ryu_vne.model.event import CONTROLLER
@@ -18,7 +19,7 @@ from ryu_vne.planning.bookings import Bookings
 from ryu_vne.service.admission import Admission
 from ryu_vne.service.audit import Audit
 from ryu_vne.service.journal import Journal
-from ryu_vne.service.locks import NetworkLocks
+from ryu_vne.service.learning import Learning
 from ryu_vne.service.maintenance import Maintenance
 from ryu_vne.service.networks import Networks
 from ryu_vne.service.repair import Repair
@@ -28,6 +29,7 @@ from ryu_vne.service.settings import Settings
 from ryu_vne.service.statistics import Statistics
 from ryu_vne.service.tenants import Tenants
 from ryu_vne.service.views.networks import NetworkView
+from ryu_vne.service.views.ports import PortView
 from ryu_vne.service.views.reservations import ReservationView
 from ryu_vne.service.views.topology import TopologyView
 from ryu_vne.store import Stored
@@ -36,6 +38,7 @@ LOG = logging.getLogger("ryu_vne")
 TICK_SECONDS = 0.1
 # A warning is logged once it has lasted through two looks.
 REVIEW_SECONDS = 2.0
+MUTE_SECONDS = 30.0
 
 
 class Service:
@@ -58,19 +61,20 @@ class Service:
         self.reconciler = reconciler = Reconciler(switches)
         self._installer = installer = Installer(reconciler, settings.burst_ms, runtime.monotonic, runtime.sleep)
         self._traffic = traffic = Traffic()
-        self.networks = networks = Networks(inventory, bookings, installer, journal, NetworkLocks(runtime))
+        self.networks = networks = Networks(inventory, bookings, installer, journal, runtime)
         self.tenants = Tenants(stored.tenants, networks, bookings, journal, runtime)
-        searches = Searches(
-            self._free, lambda: inventory.is_discovering(reconciler.in_sync), search, settings.options, runtime
-        )
+        searches = Searches(self._free, inventory, search, settings.options, runtime)
         self.admission = Admission(networks, self.tenants, searches, journal, runtime, settings.algorithm)
         self._repair = Repair(networks, self._free, journal, runtime)
         self.maintenance = Maintenance(networks, inventory, self._free, self._repair, journal, runtime)
         self.audit = Audit(inventory, bookings, reconciler, installer, journal, runtime, settings.audit_interval)
+        self.learning = Learning(networks, switches.packet_counts, runtime)
         self._statistics = Statistics(traffic, read_counters, runtime, settings.stats_interval)
         self.network_view = NetworkView(networks, inventory, installer, traffic, settings.options.prices, runtime)
         self.reservation_view = ReservationView(networks, inventory, bookings, reconciler, traffic)
-        self.topology_view = TopologyView(networks, inventory, reconciler)
+        self.topology_view = TopologyView(networks, inventory, bookings, reconciler)
+        self.port_view = PortView(networks, inventory, bookings)
+        self._muted_until: dict[Port, float] = {}
         self._next_review = 0.0
         self._warnings: Counter[str] = Counter()
         for network in sorted(stored.networks, key=lambda network: network.created):
@@ -99,18 +103,25 @@ class Service:
     def handle_link_events(self) -> None:
         """Log the links that went down or came back, and start repairs. Discovery calls this after it reports."""
         for cable, state, text in self.inventory.discovered.take_events():
-            self.journal.note(CONTROLLER, f"link-{state}", f"link {self.inventory.topology.links[cable].id} {text}")
+            self.journal.note(CONTROLLER, f"link-{state}", f"link {self.inventory.topology.link(cable).id} {text}")
             self._repair.soon()
 
-    def may_probe(self, port: Port) -> bool:
-        """Tenants never see a probe, so they cannot pass one on to fake a link."""
+    def may_link(self, port: Port) -> bool:
+        """An access port makes no link, so tenants cannot fake one by passing probes on."""
         return port not in self.bookings.endpoints and not self.inventory.is_declared_access(port)
+
+    def mute(self, port: Port) -> None:
+        """Have the switch drop the probes that come in by a port, for a while: somebody floods us with them."""
+        if port not in self._muted_until:
+            self._muted_until[port] = self.runtime.monotonic() + MUTE_SECONDS
+            LOG.warning("%s floods the controller with LLDP, and is muted", self.inventory.topology.describe(port))
+            self.runtime.spawn(partial(self._set_base_rules, port.dpid))
 
     def declare(self, declared: Substrate) -> None:
         """Go over to a new topology file."""
         discovered = self.inventory.discovered
         self.inventory.declare(declared)
-        for cable in [cable for cable in discovered.cables if not all(map(self.may_probe, cable))]:
+        for cable in [cable for cable in discovered.cables if not all(map(self.may_link, cable))]:
             discovered.cable_lost(cable, "one of its ports is now an access port")
         self.handle_link_events()
         for dpid in list(discovered.switches):
@@ -120,11 +131,16 @@ class Service:
         """To be called every TICK_SECONDS. It never waits."""
         self.inventory.tick(self.reconciler.in_sync)
         self.handle_link_events()
+        self.inventory.forget(self.bookings.bandwidth, self.bookings.guests)
+        for port in [port for port, until in self._muted_until.items() if until <= self.runtime.monotonic()]:
+            del self._muted_until[port]
+            self.runtime.spawn(partial(self._set_base_rules, port.dpid))
+        self.learning.tick()
         self.audit.tick()
         self._repair.tick()
         self.admission.tick()
         if self.inventory.discovered.is_complete:
-            self._statistics.tick(self.reconciler.in_sync, self.bookings.endpoints.total())
+            self._statistics.tick(self.reconciler.in_sync, self.bookings.meter_count())
             self._log_warnings()
 
     def _free(self) -> Availability:
@@ -134,7 +150,9 @@ class Service:
         return Availability(topology, working, self.bookings, in_sync, failed, topology.drains, self._vlans, version)
 
     def _set_base_rules(self, dpid: int) -> None:
-        self._installer.set_base_rules(dpid, self.inventory.topology.nodes[dpid].access_ports or ())
+        if node := self.inventory.topology.nodes.get(dpid):
+            muted = [port.number for port in self._muted_until if port.dpid == dpid]
+            self._installer.set_base_rules(dpid, node.access_ports or (), muted)
 
     def _log_warnings(self) -> None:
         if self.runtime.monotonic() >= self._next_review:

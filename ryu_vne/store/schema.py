@@ -1,6 +1,7 @@
 """The tables, as the newest migration leaves them, and the way there."""
 
 from pathlib import Path
+from threading import Lock
 
 from alembic import command
 from alembic.config import Config
@@ -13,6 +14,8 @@ from ryu_vne.store.errors import StoreUnusable
 # Every table has this prefix, so a PostgreSQL database can be shared.
 PREFIX = "vne_"
 VERSION_TABLE = "vne_version"
+# Alembic keeps the connection that it is migrating in a global.
+_ALEMBIC = Lock()
 
 metadata = MetaData()
 networks = Table(
@@ -55,7 +58,8 @@ def format_version(connection: Connection, label: str) -> str | None:
 def migrate(connection: Connection, label: str, version: str = "head") -> None:
     """Bring the format up to `version`, inside the caller's transaction."""
     format_version(connection, label)
-    command.upgrade(_config(connection), version)
+    with _ALEMBIC:
+        command.upgrade(_config(connection), version)
 
 
 def _config(connection: Connection) -> Config:

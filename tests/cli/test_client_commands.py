@@ -71,6 +71,21 @@ def test_a_tenant_submits_changes_shows_renews_and_deletes(world, run):
     assert run("events -n 1", **acme).rows[0].split()[2:5] == ["acme", "deleted", "acme/blue:"]
 
 
+def test_connect_names_its_lans_and_changes_one_in_place_and_ports_shows_them(world, run):
+    assert run("connect s1:1 s3:1 --bandwidth 5 --dry-run").rows[0] == "lan1 fits; nothing was reserved"
+    assert [run(f"connect s1:{n} s3:{n} --bandwidth 5M").rows[0] for n in (1, 2)] == [
+        "lan1 is active",
+        "lan2 is active",
+    ]
+    assert run("connect s1:1 s3:1 s4-eth1 --bandwidth 5 --name lan1").code == 0
+    rows = run("ports").rows
+    assert rows[rows.index("s4-eth1 s4:1 up 5.25") + 1] == "operator/lan1 s4-eth1 untagged 5.25"
+    assert [row.split()[0] for row in run("ports", token=world.tokens["acme"]).rows[1:]] == (
+        ["s2-eth1", "s2-eth2", "s4-eth2", "s5-eth1", "s5-eth2"]
+    )
+    world.check()
+
+
 def test_a_rejection_prints_its_bottleneck_and_a_request_that_can_be_piped_back(world, run, monkeypatch):
     rejected = run("submit", pair("NO", bandwidth=500))
     assert rejected.code == 1 and re.fullmatch(r"ryu-vne: NO was rejected: .*500.*\n", rejected.err)
@@ -90,6 +105,10 @@ def test_a_rejection_prints_its_bottleneck_and_a_request_that_can_be_piped_back(
         (["show", "a/b"], 2, "'/'"),
         (["show", ""], 2, "empty"),
         (["delete blue"], 1, "add --tenant acme"),
+        (["connect s2:1 --bandwidth 5"], 2, "two ports or more"),
+        (["connect s2:1 s4:1 --bandwidth fast"], 2, "--bandwidth"),
+        (["connect s2:1 h9 --bandwidth 5"], 2, "no port named h9"),
+        (["connect s2:1 s1:1 --bandwidth 5"], 1, "port s1:1 is in use"),
         (["tenant create x --cpu many"], 2, "cpu"),
         (["tenant quota --cpu 1"], 2, "name the tenant"),
         (["tenant remove acme"], 1, "still has networks"),

@@ -98,7 +98,8 @@ def test_convert(run, tmp_path, name):
 
 def test_convert_to_standard_output_or_a_pipe(run):
     printed = run("convert", "single,2", "-")[1]
-    assert json.loads(printed) == {"nodes": [{"id": "s1", "dpid": 1, "cpu": 100, "access_ports": [1, 2]}], "links": []}
+    ports = [{"port": 1, "name": "h1"}, {"port": 2, "name": "h2"}]
+    assert json.loads(printed) == {"nodes": [{"id": "s1", "dpid": 1, "cpu": 100, "access_ports": ports}], "links": []}
     reading, writing = os.pipe()
     assert run("convert", "single,2", f"/dev/fd/{writing}")[0] == 0
     os.close(writing)

@@ -10,6 +10,7 @@ from ryu_vne.controller.framework import ofp, parser
 from ryu_vne.controller.session import serialised
 from ryu_vne.dataplane.changes import Change
 from ryu_vne.dataplane.rules import COOKIE, Action, Flow, Match, Meter
+from tests.support.lans import introduce, lan
 from tests.support.world import World, pair
 
 DATAPATH = SimpleNamespace(ofproto=ofp, ofproto_parser=parser)
@@ -42,6 +43,8 @@ def test_every_rule_of_the_pipeline_reads_back_unchanged(tmp_path):
     world, request = World(tmp_path), pair("all", protected=True)
     request["nodes"][0]["untagged"] = True
     world.submit(request)
+    nodes = {"a": {"pin": "s2"}, "b": {"pin": "s2", "untagged": True}, "c": {"pin": "s4"}}
+    introduce(world, world.submit(lan("lan", nodes, "a-b b-c", protected=True)))
     world.close()
     rules = [rule for switch in world.fabric.switches.values() for rule in switch.rules.values()]
     assert len({type(rule) for rule in rules}) == 3

@@ -1,8 +1,8 @@
 from ryu_vne.controller.framework import lldp, packet
-from ryu_vne.controller.probes import Probes
+from ryu_vne.controller.probes import Probe, Probes
 from ryu_vne.model.network import Port
 
-PORT = Port(2**63, 7)
+PORT = Probe(Port(2**63, 7))
 
 
 def test_a_probe_is_lldp_and_names_its_port_even_when_padded():
@@ -15,7 +15,8 @@ def test_a_probe_is_lldp_and_names_its_port_even_when_padded():
 def test_an_altered_probe_or_another_controllers_counts_for_nothing():
     probes = Probes()
     frame = probes.frame(PORT)
-    probes.frame(Port(PORT.dpid, 8))
+    probes.frame(Probe(Port(2**63, 8)))
     assert probes.origin(frame.replace(b"0000000007", b"0000000008")) is None
     assert probes.origin(Probes().frame(PORT)) is None
     assert probes.origin(b"") is None
+    assert probes.origin(frame[:6] + probes.frame(PORT._replace(segment=True))[6:]) is None

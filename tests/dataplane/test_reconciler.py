@@ -38,7 +38,7 @@ def test_a_switch_that_refuses_its_rules_degrades_only_their_networks(world):
         world.submit(pair(name, target="s2"))
     world.disconnect("s2")
     world.switch("s2").rules.clear()
-    world.switch("s2").max_flows = 7
+    world.switch("s2").max_flows = 8
     world.connect("s2")
     assert world.show("first")["state"] == "active"
     assert world.show("second")["reason"] == "switch s2 refuses one of its rules: table full"

@@ -53,7 +53,9 @@ def test_more_nodes_than_hosts(algorithm):
     assert reason([VirtualNode("w"), *(VirtualNode(name, 3000) for name in "xyz")], algorithm).startswith(
         "impossible: nodes x, y and z each need a substrate node of their own"
     )
-    assert reason([VirtualNode(name, 5000) for name in "xy"], algorithm).endswith("leave these 2 only 1: b")
+    assert reason([VirtualNode(name, 5000) for name in "xy"], algorithm).endswith(
+        "leave these 2 only 1: b; nodes that name their port, or one pin, can share a switch"
+    )
 
 
 @both

@@ -10,6 +10,7 @@ from ryu_vne.lab import Lab, LabError
 from ryu_vne.lab.processes import last_lines
 from ryu_vne.lab.requirements import check_machine
 from tests.support.lab_commands import User
+from tests.support.plain_mininet import Machine
 
 
 def pytest_collection_modifyitems(items):
@@ -42,6 +43,12 @@ def start_shared_lab():
 def user(tmp_path):
     with User(tmp_path / "home") as user:
         yield user
+
+
+@pytest.fixture
+def machine(user):
+    with Machine(user) as machine:
+        yield machine
 
 
 def _labs():

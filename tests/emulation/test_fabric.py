@@ -25,10 +25,13 @@ NETWORK = {
     "nodes": {"a": "lo", "b": FAR},
     "links": [
         {
+            "source": "a",
+            "target": "b",
+            "bandwidth": 100,
             "endpoints": [
                 {"node": "a", "switch": "lo", "port": 65_000, "vlan": 5},
                 {"node": "b", "switch": FAR, "port": 9, "vlan": 5},
-            ]
+            ],
         }
     ],
 }

@@ -50,3 +50,18 @@ def test_the_app_runs_under_ryu_manager(start_lab):
     listeners = lab.fabric.namespace.run("ss", "--listening", "--tcp", "--numeric", "--no-header")
     assert {line.split()[3].rpartition(":")[0] for line in listeners.splitlines()} == {"127.0.0.1"}
     manager.kill()
+
+
+def test_beside_ofctl_rest_the_clash_of_ports_is_named_and_then_both_run(user):
+    manager = (sys.executable, "-c", WORKING_RYU_MANAGER, "ryu_vne.controller.app", "ryu.app.ofctl_rest")
+    failed = user.run(*manager)
+    assert failed.returncode != 0
+    assert "RYU_VNE_LISTEN" in failed.stderr.splitlines()[-1]
+
+    user.environment["RYU_VNE_LISTEN"] = "127.0.0.1:8081"
+    user.terminal(*manager, "--wsapi-host", "127.0.0.1").expect("wsgi starting up")
+    for port, path, answer in ((8080, "/stats/switches", b"[]"), (8081, "/healthz", b'{"status":"ok"}')):
+        with user.namespace.socket() as line:
+            line.connect(("127.0.0.1", port))
+            line.sendall(f"GET {path} HTTP/1.0\r\n\r\n".encode())
+            assert line.makefile("rb").read().rstrip().endswith(answer)

@@ -5,7 +5,8 @@ from itertools import permutations
 import pytest
 
 from ryu_vne.client import ApiError
-from ryu_vne.lab import Transfer, ping, throughput
+from ryu_vne.lab import ping, throughput
+from tests.support.frames import Flood, frame, mac_of
 from tests.support.labs import pair, rules, substrate
 
 RESERVED = 20
@@ -39,7 +40,8 @@ def test_a_network_is_embedded_carries_what_it_reserved_and_goes_without_trace(s
     web, db = hosts["web"], hosts["db"]
     assert throughput(web, db) >= 0.85 * RESERVED
     assert throughput(db, web) >= 0.85 * RESERVED
-    with Transfer(web, db, 4, udp=5 * RESERVED) as there, Transfer(db, web, 4, udp=5 * RESERVED) as back:
+    large = frame(mac_of(db), mac_of(web), 1500)
+    with Flood(web, db, large, 5 * RESERVED, 4) as there, Flood(db, web, large, 5 * RESERVED, 4) as back:
         assert 0.85 * RESERVED <= there.result() <= 1.10 * RESERVED
         assert 0.85 * RESERVED <= back.result() <= 1.10 * RESERVED
 

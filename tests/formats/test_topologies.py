@@ -12,6 +12,7 @@ FITS = {
     "simple": ALL,
     "lease": ALL,
     "located": ["abilene"],
+    "lan": ["mesh"],
     "pinned": ["mesh"],
     "protected": ["mesh"],
     "untagged": ["mesh"],

@@ -5,8 +5,8 @@ import pytest
 from ryu_vne import load_substrate
 from ryu_vne.embedding import Options
 from ryu_vne.formats import load_request
-from ryu_vne.inventory.discovered import PortInfo, SwitchInfo
 from ryu_vne.inventory.inventory import Inventory
+from ryu_vne.inventory.switch import PortInfo, SwitchInfo
 from ryu_vne.inventory.topology import Defaults
 from ryu_vne.model.network import End, Port
 from ryu_vne.planning.availability import Availability
@@ -25,7 +25,9 @@ def free(bookings, down=()):
     inventory, dpids = Inventory((), Defaults(), 0, float), {1, 2, 3}
     inventory.declare(load_substrate(substrate("s1-s2 s2-s3 s1-s3")))
     for dpid in dpids:
-        inventory.discovered.switch_connected(dpid, SwitchInfo(dict.fromkeys(range(1, 5), PortInfo(True, 0)), 10, True))
+        inventory.discovered.switch_connected(
+            dpid, SwitchInfo(dict.fromkeys(range(1, 5), PortInfo(True, 0)), 10, True, 1)
+        )
     for cable in (S1_S2, S2_S3, S1_S3):
         inventory.discovered.cable_seen(cable)
     for cable in down:

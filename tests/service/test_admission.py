@@ -118,7 +118,7 @@ def test_a_switch_without_meters_is_named_and_only_passes_traffic(make_world):
     assert world.carries(world.submit(pair("through")))
 
 
-@pytest.mark.parametrize("fault", [{"max_flows": 5}, {"silent": True}])
+@pytest.mark.parametrize("fault", [{"max_flows": 6}, {"silent": True}])
 def test_a_failing_switch_rolls_the_request_back_and_is_then_avoided(world, fault):
     vars(world.switch("s2")).update(fault)
     with pytest.raises(Unavailable, match=r"switch s2 .* rolled back"):

@@ -3,7 +3,7 @@ from contextlib import closing
 
 import pytest
 
-from ryu_vne.model.network import Port, cable_between
+from ryu_vne.model.network import Port
 from ryu_vne.service.errors import NoRoom, Unavailable
 from tests.support.world import pair, substrate
 
@@ -146,7 +146,8 @@ def test_a_cable_moved_to_another_switch_carries_no_unbooked_traffic(make_world)
     assert world.carries(network)
     warnings = world.service.topology_view.document()["warnings"]
     assert any("link s1-s3 (ports 3 and 9) is not in the topology file" in warning for warning in warnings)
-    assert world.service.inventory.discovered.cables[cable_between(near, far)].state == "down"
+    world.advance()
+    assert [link["id"] for link in world.service.reservation_view.links()] == ["s2-s3", "s1-s3"]
 
 
 def test_an_outage_of_the_whole_control_network_moves_nothing(world):

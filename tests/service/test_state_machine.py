@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
 
 from ryu_vne.service.errors import Refusal
+from tests.support.lans import endpoints, mac, send
 from tests.support.world import MESH, World, substrate
 
 NAMES = st.sampled_from("abcd")
@@ -34,7 +35,15 @@ def requests(draw):
         }
         for number in range(1, size)
     ]
-    return {"name": draw(NAMES), "nodes": nodes, "links": links, "protected": draw(st.booleans())}
+    lan = draw(st.booleans())
+    if draw(st.booleans()):
+        nodes[1]["pin"] = nodes[0]["pin"]
+    if lan and size > 2:
+        if draw(st.booleans()):
+            nodes[1] = {"id": "v1", "kind": "switch"}
+        other = "v0" if links[1]["target"] == "v1" else "v1"
+        links += [{"source": "v2", "target": other, "bandwidth": 5}] * draw(st.integers(0, 1))
+    return {"name": draw(NAMES), "lan": lan, "nodes": nodes, "links": links, "protected": draw(st.booleans())}
 
 
 def identity(network):
@@ -46,7 +55,7 @@ class Service(RuleBasedStateMachine):
         super().__init__()
         self.folder = tempfile.TemporaryDirectory()
         # Few ids, so that they are reused and run out.
-        self.world = World(Path(self.folder.name), substrate(MESH), vlans=range(1, 13), meter_ids=range(1, 9))
+        self.world = World(Path(self.folder.name), substrate(MESH), vlans=range(1, 13), meter_ids=range(1, 17))
         self.acknowledged = {}
 
     def teardown(self):
@@ -100,6 +109,13 @@ class Service(RuleBasedStateMachine):
             with suppress(Refusal):
                 self.acknowledged[request["name"]] = identity(world.show(request["name"]))
         world.fabric.after_write = lambda: None
+
+    @rule(name=NAMES, member=st.integers(0, 3), source=st.sampled_from([2, 4, mac("v0")]))
+    def speak(self, name, member, source):
+        """A new address, or one that moves. The check then has every member take its own back."""
+        if name in self.acknowledged and (network := self.world.show(name))["lan"] and network["state"] == "active":
+            members = sorted(endpoints(network))
+            send(self.world, network, members[member % len(members)], source=source)
 
     @rule(link=LINKS, silently=st.booleans())
     def fail(self, link, silently):

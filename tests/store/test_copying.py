@@ -13,7 +13,7 @@ from ryu_vne.model.tenant import Tenant
 from ryu_vne.store import Batch, StoreUnusable, open_store
 from ryu_vne.store.copying import copy_state
 from tests.support.postgres import PASSWORD, sql
-from tests.support.states import contents, is_postgres, run_sql, with_format_1
+from tests.support.states import contents, is_postgres, run_sql, with_format
 
 KINDS = ["sqlite", "postgres"]
 GARBAGE = b"not a database" * 100
@@ -30,18 +30,18 @@ def command(*arguments):
 
 
 def with_other_state(location):
-    run_sql(with_format_1(location), "DELETE FROM vne_networks; INSERT INTO vne_drains VALUES ('9')")
+    run_sql(with_format(location), "DELETE FROM vne_networks; INSERT INTO vne_drains VALUES ('9')")
     return location
 
 
 @pytest.fixture
 def sample(new_location):
-    return with_format_1(new_location("sqlite"))
+    return with_format(new_location("sqlite"))
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_copy_holds_everything_and_can_be_led(location, new_location, leading, kind):
-    before, target = contents(with_format_1(location)), new_location(kind)
+    before, target = contents(with_format(location)), new_location(kind)
     assert len(copy(location, target).state.networks) == 5
     assert contents(location) == contents(target) == before
     store = leading(target)
@@ -125,7 +125,7 @@ def test_a_source_with_no_state_never_empties_the_target(location, sample):
 
 def test_a_copy_onto_itself_is_refused(location):
     with pytest.raises(StoreUnusable, match="onto itself"):
-        copy(with_format_1(location), location, replace=True)
+        copy(with_format(location), location, replace=True)
 
 
 def test_an_old_backup_can_replace_a_newer_format(sample, location):
@@ -156,7 +156,7 @@ def test_a_restore_over_a_corrupt_file_sets_it_aside(location, tmp_path):
         os.chown(target, 1234, 1234)
     owner = target.stat().st_uid
     with pytest.raises(StoreUnusable, match=r"is corrupt.*add --replace"):
-        copy(with_format_1(location), target)
+        copy(with_format(location), target)
     assert target.read_bytes() == GARBAGE
     assert copy(location, target, replace=True).set_aside.read_bytes() == GARBAGE
     assert contents(target) == contents(location)
@@ -164,7 +164,7 @@ def test_a_restore_over_a_corrupt_file_sets_it_aside(location, tmp_path):
 
 
 def test_the_log_of_a_deleted_file_is_not_applied_to_the_restored_one(sample, tmp_path, leading):
-    other = with_format_1(tmp_path / "other.db")
+    other = with_format(tmp_path / "other.db")
     leading(other).write(Batch({("acme", "protected"): None}))
     shutil.copy(f"{other}-wal", tmp_path / "state.db-wal")
     copy(sample, tmp_path / "state.db")

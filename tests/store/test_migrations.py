@@ -4,12 +4,14 @@ import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 
+from ryu_vne.formats import load_request
 from ryu_vne.model import Position, Request, VirtualLink, VirtualNode
 from ryu_vne.model.event import Event
-from ryu_vne.model.network import End, Hop, Network, Port, Wire
+from ryu_vne.model.network import End, Hop, Lan, LanNode, Network, Port, Wire
 from ryu_vne.model.tenant import Quota, Tenant
 from ryu_vne.store import Batch, StoreUnusable, schema
-from tests.support.states import FORMAT_1, contents, run_sql, with_format_1
+from tests.support.lans import lan, mac
+from tests.support.states import contents, run_sql, sample, with_format
 
 CREATED = 1_800_000_000.401
 GROUP = 1_447_952_384
@@ -56,7 +58,7 @@ def format_1_networks():
 
 
 def test_format_1_opens_whole(location, leading):
-    store = leading(with_format_1(location))
+    store = leading(with_format(location))
     networks, tenants, drains, events = contents(location)
     assert networks == {network.key: network for network in format_1_networks()}
     assert tenants == {
@@ -70,19 +72,38 @@ def test_format_1_opens_whole(location, leading):
     assert store.events(None, None, 1) == [(19, later)]
 
 
-def test_the_sample_of_format_1_is_never_edited():
-    assert sha256(FORMAT_1.read_text(encoding="utf-8").encode()).hexdigest()[:16] == "23ee00f9ad130769"
+def test_format_2_opens_whole(location, leading):
+    leading(with_format(location, 2))
+    networks, [tenant], _, events = contents(location)
+    network = networks["acme", "blue"]
+    nodes = {
+        "a": {"port": "s1:1", "untagged": True},
+        "b": {"port": "s1:2"},
+        "c": {"pin": "s3"},
+        "hub": {"kind": "switch"},
+    }
+    assert network.request == load_request(lan("blue", nodes, "a-hub:5 b-hub:5 c-hub:10", protected=True))
+    parts = LanNode(1, 1006, 1007, 1008), LanNode(2, 1009, 1010, 1011), LanNode(3, 1002, 1003, 1004), LanNode(4, 1012)
+    assert network.lan == Lan(1, 6, dict(zip(nodes, parts, strict=True)), {mac("a"): 1, mac("b"): 2, mac("c"): 3})
+    assert network.wires[:1] == wire((1, 1, None, 1001), (1, 0, None, 1002))
+    assert network.wires[2].hairpins == ((GROUP + 1, GROUP + 2),) * 2
+    assert (tenant.quota, len(events)) == (Quota(networks=3), 7)
 
 
-@pytest.mark.parametrize("prepare", [str, with_format_1], ids=["new", "format-1"])
-def test_migrations_end_at_the_schema(location, leading, prepare):
-    with leading(prepare(location)).transaction() as connection:
+@pytest.mark.parametrize(("version", "digest"), [(1, "23ee00f9ad130769"), (2, "00846346210b9602")])
+def test_a_sample_is_never_edited(version, digest):
+    assert sha256(sample(version).encode()).hexdigest()[:16] == digest
+
+
+@pytest.mark.parametrize("version", [None, 1, 2])
+def test_migrations_end_at_the_schema(location, leading, version):
+    with leading(with_format(location, version) if version else location).transaction() as connection:
         context = MigrationContext.configure(connection, opts={"version_table": schema.VERSION_TABLE})
         assert compare_metadata(context, schema.metadata) == []
 
 
 def test_a_newer_format_is_refused_and_left_alone(location, leading):
-    run_sql(with_format_1(location), "UPDATE vne_version SET version_num = '999'")
+    run_sql(with_format(location), "UPDATE vne_version SET version_num = '999'")
     before = contents(location)
     with pytest.raises(StoreUnusable, match="format version 999, from a newer ryu-vne: upgrade"):
         leading(location)

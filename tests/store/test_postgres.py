@@ -10,7 +10,7 @@ from ryu_vne.lab.processes import wait_until
 from ryu_vne.store import Batch, StoreError, StoreUnusable, Term, open_store
 from ryu_vne.store.postgres import LOCK_ID
 from tests.support.postgres import PASSWORD, sql
-from tests.support.states import contents, with_format_1
+from tests.support.states import contents, with_format
 
 DRAIN = Batch(drains={9: True})
 
@@ -47,7 +47,7 @@ def test_of_many_that_start_together_on_an_empty_database_one_leads(url, opened)
 
 
 def test_a_term_rises_even_when_the_clock_is_behind(url, opened):
-    sql(with_format_1(url), f"UPDATE vne_leadership SET term = {2**60}")
+    sql(with_format(url), f"UPDATE vne_leadership SET term = {2**60}")
     assert opened(url).contend("").number == 2**60 + 1
 
 

@@ -10,7 +10,7 @@ from ryu_vne.model.network import Network, Port
 from ryu_vne.model.tenant import Quota, Tenant
 from ryu_vne.store import Batch, Stored, StoreError, StoreUnusable
 from ryu_vne.store.records import MAX_EVENTS
-from tests.support.states import contents, run_sql, with_format_1
+from tests.support.states import contents, run_sql, with_format
 
 LARGEST_DPID = 2**64 - 1
 
@@ -49,7 +49,7 @@ def test_changes_and_deletions_touch_only_their_own_rows(location, leading):
 
 
 def test_a_batch_that_fails_at_its_end_stores_nothing(location, leading):
-    store = leading(with_format_1(location))
+    store = leading(with_format(location))
     before = contents(location)
     with pytest.raises(StoreError, match=r"(?i)not.null"):
         store.write(Batch({("acme", "protected"): None}, {"acme": None}, events=[event(detail=None)]))
@@ -100,6 +100,6 @@ def test_text_that_a_database_cannot_hold_does_not_fail_a_write(location, leadin
     ],
 )
 def test_a_damaged_row_is_named_and_never_skipped(location, leading, damage, place):
-    run_sql(with_format_1(location), damage)
+    run_sql(with_format(location), damage)
     with pytest.raises(StoreUnusable, match=f"is corrupt at {place}: .*restore a backup"):
         leading(location).load()

@@ -11,7 +11,7 @@ import pytest
 from ryu_vne.model.event import Event
 from ryu_vne.model.tenant import Tenant
 from ryu_vne.store import Batch, StoreError, StoreUnusable, open_store
-from tests.support.states import URL, contents, run_sql, with_format_1
+from tests.support.states import URL, contents, run_sql, with_format
 
 PAGE = 4096
 NEW_TENANT = Batch(tenants={"new": Tenant("new", "hash")})
@@ -19,7 +19,7 @@ NEW_TENANT = Batch(tenants={"new": Tenant("new", "hash")})
 
 @pytest.fixture
 def path(tmp_path):
-    return with_format_1(tmp_path / "state.db")
+    return with_format(tmp_path / "state.db")
 
 
 def test_a_new_file_is_private_and_leaves_nothing_beside_it(tmp_path, leading):

@@ -1,4 +1,4 @@
-"""Stored state for tests: the frozen sample of format version 1, and raw access to either database."""
+"""Stored state for tests: a frozen sample of each format version, and raw access to either database."""
 
 import sqlite3
 from contextlib import closing
@@ -7,7 +7,7 @@ from pathlib import Path
 from ryu_vne.store import open_store
 from tests.support import postgres
 
-FORMAT_1 = Path(__file__).parents[1] / "store" / "format_1.sql"
+SAMPLES = Path(__file__).parents[1] / "store"
 URL = "http://127.0.0.1:8080"
 
 
@@ -23,8 +23,12 @@ def run_sql(location, script):
             connection.executescript(script)
 
 
-def with_format_1(location):
-    script = FORMAT_1.read_text(encoding="utf-8")
+def sample(version):
+    return (SAMPLES / f"format_{version}.sql").read_text(encoding="utf-8")
+
+
+def with_format(location, version=1):
+    script = sample(version)
     run_sql(location, script.replace("time DOUBLE", "time DOUBLE PRECISION") if is_postgres(location) else script)
     return location
 

@@ -1,20 +1,45 @@
 """OpenFlow switches as data. Tests ask where a frame comes out and what metered it, not which messages were sent."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ryu_vne.dataplane.rules import CONTROLLER_PORT, IN_PORT, Flow, Group, Meter
+from ryu_vne.dataplane.rules import IN_PORT, Flow, Group, Meter
 from ryu_vne.dataplane.switches import SwitchUnreachable
-from ryu_vne.inventory.discovered import PortInfo, SwitchInfo
+from ryu_vne.inventory.switch import PortInfo, SwitchInfo
 from ryu_vne.inventory.traffic import Counters, MeterCount
 from ryu_vne.model.network import Port, cable_between
 
+BROADCAST = 2**48 - 1
+
 
 class Delivery(NamedTuple):
+    """`meters` are (dpid, id), and `rate` is the least of theirs. `metadata` is there for the controller."""
+
     port: Port
     tags: tuple
     rate: int | None
     crossed: tuple
+    meters: tuple = ()
+    metadata: int = 0
+    # For each port in `crossed`, the last meter before it.
+    metered_by: tuple = ()
+
+
+class Frame(NamedTuple):
+    tags: tuple = ()
+    lldp: bool = False
+    eth_src: int = 2
+    eth_dst: int = BROADCAST
+    vlan_pcp: int = 0
+    metadata: int = 0
+    meters: tuple = ()
+    crossed: tuple = ()
+    metered_by: tuple = ()
+
+    @property
+    def vlan_vid(self):
+        return 0x1000 | self.tags[0] if self.tags else 0
 
 
 @dataclass
@@ -22,6 +47,7 @@ class Switch:
     ports: set
     max_meter: int = 2000
     fast_failover: bool = True
+    tables: int = 254
     max_flows: int = 10**9
     connected: bool = False
     silent: bool = False
@@ -29,6 +55,9 @@ class Switch:
     offered: dict = field(default_factory=dict)
     dropped: dict = field(default_factory=dict)
     sent: dict = field(default_factory=dict)
+    matched: Counter = field(default_factory=Counter)
+    # Changes when the switch is made anew, as its ports' addresses do.
+    generation: int = 0
 
     def apply(self, command, rule):
         """Returns the error that a real switch would send, if any."""
@@ -40,6 +69,8 @@ class Switch:
         if isinstance(rule, Flow):
             if any(key not in self.rules for key in references(rule)):
                 return "unknown meter or group"
+            if rule.table >= self.tables or any(a.kind == "goto" and a.value <= rule.table for a in rule.actions):
+                return "bad table"
             if rule.key not in self.rules and sum(isinstance(r, Flow) for r in self.rules.values()) >= self.max_flows:
                 return "table full"
         elif (rule.key in self.rules) != (command == "modify"):
@@ -51,16 +82,20 @@ class Switch:
         self.rules[rule.key] = rule
         return None
 
-    def lookup(self, port, tags, lldp):
+    def lookup(self, table, port, frame):
         flows = [
             flow
             for flow in self.rules.values()
             if isinstance(flow, Flow)
+            and flow.table == table
             and flow.match.in_port in (None, port)
-            and (flow.match.vlan is None or tags[:1] == (flow.match.vlan,))
-            and (not flow.match.untagged_lldp or (lldp and not tags))
+            and (flow.match.vlan is None or frame.tags[:1] == (flow.match.vlan,))
+            and (not flow.match.untagged_lldp or (frame.lldp and not frame.tags))
+            and all(getattr(frame, name) & (mask or -1) == value for name, value, mask in flow.match.fields)
         ]
-        return max(flows, key=lambda flow: flow.priority, default=None)
+        best = max(flows, key=lambda flow: flow.priority, default=None)
+        assert sum(flow.priority == best.priority for flow in flows) <= 1, f"flows overlap: {flows}"
+        return best
 
 
 def references(rule):
@@ -88,8 +123,13 @@ class Fabric:
 
     def info(self, dpid):
         switch = self.switches[dpid]
-        ports = {number: PortInfo(Port(dpid, number) not in self.down, 10_000_000) for number in switch.ports}
-        return SwitchInfo(ports, switch.max_meter, switch.fast_failover)
+        ports = {
+            number: PortInfo(
+                Port(dpid, number) not in self.down, 10_000_000, f"s{dpid}-eth{number}", str(switch.generation)
+            )
+            for number in switch.ports
+        }
+        return SwitchInfo(ports, switch.max_meter, switch.fast_failover, switch.tables)
 
     def send(self, dpid, changes):
         switch, refused = self.switches[dpid], []
@@ -123,6 +163,11 @@ class Fabric:
         }
         return Counters(meters, {port: switch.sent.get(port, 0) for port in switch.ports})
 
+    def packet_counts(self, dpid, table):
+        switch = self.switches[dpid]
+        self._answer(dpid, switch.connected)
+        return {key: switch.matched[key] for key, rule in switch.rules.items() if getattr(rule, "table", None) == table}
+
     def _answer(self, dpid, reached):
         if not reached:
             raise SwitchUnreachable("is not connected")
@@ -134,40 +179,64 @@ class Fabric:
 
     def follow(self, port, tags=(), lldp=False):
         """Where a frame sent into `port` leaves the network, or None if it is dropped."""
-        rate, crossed = None, []
-        for _ in range(100):
-            switch = self.switches[port.dpid]
-            flow = None if port in self.down else switch.lookup(port.number, tags, lldp)
-            actions, out = list(flow.actions) if flow else [], None
-            while actions:
-                kind, value = actions.pop(0)
-                if kind == "meter":
-                    rate = switch.rules["meter", value].rate
-                elif kind == "group":
-                    buckets = switch.rules["group", value].buckets
-                    live = (b.actions for b in buckets if Port(port.dpid, b.watch_port) not in self.down)
-                    actions = list(next(live, ()))
-                elif kind == "push_vlan":
-                    tags = (0, *tags)
-                elif kind == "output":
-                    # OpenFlow sends a frame back only when told to by name.
-                    out = port.number if value == IN_PORT else value if value != port.number else None
-                else:
-                    assert tags, f"{kind} on an untagged frame"
-                    tags = tags[1:] if kind == "pop_vlan" else (value, *tags[1:])
+        deliveries = self.spread(port, Frame(tags, lldp))
+        assert len(deliveries) <= 1, "a frame was copied"
+        return deliveries[0] if deliveries else None
+
+    def spread(self, port, frame):
+        """Every place where a frame sent into `port` comes out, the controller included."""
+        assert len(frame.crossed) < 100, "a frame is looping"
+        if port in self.down:
+            return []
+        deliveries = []
+        for out, sent in self._pipeline(port, 0, frame._replace(metadata=0)):
             leaving = Port(port.dpid, out)
-            if out is None or leaving in self.down or leaving in self.blackholed:
-                return None
-            if out == CONTROLLER_PORT or leaving not in self.peers:
-                return Delivery(leaving, tags, rate, tuple(crossed))
-            crossed.append(leaving)
-            port = self.peers[leaving]
-        raise AssertionError("a frame is looping")
+            if leaving in self.down or leaving in self.blackholed:
+                continue
+            if leaving in self.peers:
+                sent = sent._replace(crossed=(*sent.crossed, leaving), metered_by=sent.metered_by + sent.meters[-1:])
+                deliveries += self.spread(self.peers[leaving], sent)
+            else:
+                rate = min((self.switches[dpid].rules["meter", id].rate for dpid, id in sent.meters), default=None)
+                deliveries.append(
+                    Delivery(leaving, sent.tags, rate, sent.crossed, sent.meters, sent.metadata, sent.metered_by)
+                )
+        return deliveries
+
+    def _pipeline(self, port, table, frame):
+        switch = self.switches[port.dpid]
+        if flow := switch.lookup(table, port.number, frame):
+            switch.matched[flow.key] += 1
+            assert "meter" not in [action.kind for action in flow.actions[1:]], "a flow has one meter, and it is first"
+            yield from self._act(port, flow.actions, frame)
+
+    def _act(self, port, actions, frame):
+        for kind, value, mask in actions:
+            if kind == "meter":
+                frame = frame._replace(meters=(*frame.meters, (port.dpid, value)))
+            elif kind == "group":
+                buckets = self.switches[port.dpid].rules["group", value].buckets
+                live = (bucket.actions for bucket in buckets if Port(port.dpid, bucket.watch_port) not in self.down)
+                yield from self._act(port, next(live, ()), frame)
+            elif kind == "output":
+                # OpenFlow sends a frame back only when told to by name.
+                if value != port.number:
+                    yield port.number if value == IN_PORT else value, frame
+            elif kind == "write_metadata":
+                frame = frame._replace(metadata=frame.metadata & ~mask | value)
+            elif kind == "goto":
+                yield from self._pipeline(port, value, frame)
+            elif kind == "push_vlan":
+                frame = frame._replace(tags=(0, *frame.tags))
+            else:
+                assert frame.tags, f"{kind} on an untagged frame"
+                tags = {"pop_vlan": frame.tags[1:], "set_vlan": (value, *frame.tags[1:]), "set_pcp": frame.tags}[kind]
+                frame = frame._replace(tags=tags, vlan_pcp=value if kind == "set_pcp" else frame.vlan_pcp)
 
     def offer(self, port, tags, kbps, seconds):
         """Count `kbps` of traffic for `seconds` into the meters and ports it meets."""
         switch, delivery = self.switches[port.dpid], self.follow(port, tags)
-        meter = switch.lookup(port.number, tags, False).actions[0].value
+        meter = delivery.meters[0][1]
         offered, passed = (int(rate * 125 * seconds) for rate in (kbps, min(kbps, delivery.rate)))
         switch.offered[meter] = switch.offered.get(meter, 0) + offered
         switch.dropped[meter] = switch.dropped.get(meter, 0) + offered - passed

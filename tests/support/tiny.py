@@ -1,6 +1,6 @@
 """Tiny networks, written out or drawn at random, and their optimum by trying everything."""
 
-from itertools import combinations, permutations
+from itertools import combinations, product
 from random import Random
 
 import networkx as nx
@@ -65,13 +65,18 @@ def carried(embedding):
     return sum(path.bandwidth * len(path.links) for path in embedding.all_paths())
 
 
-def least_carried(ledger, request):
-    """The least `carried` of any embedding, or None. Shares no search with the product."""
+def least_carried(ledger, request, sharing=True):
+    """The least `carried` of any embedding, or None. Shares no search with the product.
+
+    With `sharing`, nodes with the same single pin sit together, as `embed` lets them.
+    """
     substrate = ledger.substrate
     graph = nx.MultiGraph((link.source, link.target, index, {}) for index, link in enumerate(substrate.links))
     graph.add_nodes_from(substrate.node_index)
 
     def choices(link, home):
+        if home[link.source] == home[link.target]:
+            return [[]]
         routes = [
             [hop[2] for hop in path] for path in nx.all_simple_edge_paths(graph, home[link.source], home[link.target])
         ]
@@ -90,9 +95,14 @@ def least_carried(ledger, request):
                 yield from (bandwidth * len(hops) + total for total in totals(rest, left))
 
     found = []
-    for hosts in permutations(range(len(substrate.nodes)), len(request.nodes)):
+    for hosts in product(range(len(substrate.nodes)), repeat=len(request.nodes)):
         guests = list(zip(request.nodes, hosts, strict=True))
-        if all(node.cpu <= ledger.free_cpu[host] and node.may_sit_on(substrate.nodes[host]) for node, host in guests):
+        if all(
+            (hosts.count(host) == 1 or (sharing and len(node.pins) == 1))
+            and sum(other.cpu for other, place in guests if place == host) <= ledger.free_cpu[host]
+            and node.may_sit_on(substrate.nodes[host])
+            for node, host in guests
+        ):
             home = {node.id: substrate.nodes[host].id for node, host in guests}
             found += totals([(link.bandwidth, choices(link, home)) for link in request.links], ledger.free_bandwidth)
     return min(found, default=None)

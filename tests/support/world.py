@@ -9,8 +9,7 @@ from collections import Counter, deque
 from contextlib import nullcontext
 from copy import deepcopy
 
-from ryu_vne.dataplane.pipeline import Priority
-from ryu_vne.dataplane.rules import Flow
+from ryu_vne.dataplane.rules import Flow, Priority
 from ryu_vne.formats import load_request, load_substrate
 from ryu_vne.inventory.topology import Defaults
 from ryu_vne.model.network import Port, cable_between
@@ -21,6 +20,7 @@ from ryu_vne.service.replica import Replica
 from ryu_vne.service.service import TICK_SECONDS, Service
 from ryu_vne.service.settings import Settings
 from ryu_vne.store import open_store
+from tests.support import lans
 from tests.support.switch_model import Fabric, Switch
 
 
@@ -233,9 +233,9 @@ class World:
 
     def leftovers(self):
         """Rules on switches, other than the ones every switch has."""
-        base = (Priority.DROP, Priority.PROBE, Priority.ACCESS_DROP)
+        base = (Priority.DROP, Priority.PROBE, Priority.ACCESS_DROP, Priority.SEGMENT_PROBE)
         rules = (rule for switch in self.fabric.switches.values() for rule in switch.rules.values())
-        return [rule for rule in rules if not (isinstance(rule, Flow) and rule.priority in base)]
+        return [rule for rule in rules if not (isinstance(rule, Flow) and rule.table == 0 and rule.priority in base)]
 
     def check(self):
         """Store, ledger and rules agree, active networks carry traffic, and no link carries more than it can."""
@@ -246,16 +246,22 @@ class World:
         booked, load = Counter(), Counter()
         for network in networks:
             hosts_present = all(self.switch(name).connected for name in network["nodes"].values())
-            assert network["state"] == "degraded" or self.carries(network), network
+            if not network["lan"]:
+                assert network["state"] == "degraded" or self.carries(network), network
+            elif network["state"] == "active" and hosts_present:
+                lans.introduce(self, network)
+                lans.assert_is_one_ethernet(self, network)
+                load.update(lans.most_load(self, network))
             for link in network["links"]:
                 for path in link["paths"] + ([link["backup"]] if "backup" in link else []):
                     booked.update(dict.fromkeys(path["links"], round(path["bandwidth"] * 1000)))
-                for delivery in filter(None, self.deliveries(link) if hosts_present else ()):
+                for delivery in filter(None, self.deliveries(link) if hosts_present and not network["lan"] else ()):
                     load.update(dict.fromkeys(delivery.crossed, delivery.rate))
         for link in self.service.reservation_view.links():
             assert round(link["reserved"] * 1000) == booked[link["id"]], link
             assert all(load[port] <= booked[link["id"]] for port in self.cables[link["id"]]), link
         cpu = Counter()
         for network in networks:
-            cpu.update({host: network["cpu"][node] for node, host in network["nodes"].items()})
+            for node, host in network["nodes"].items():
+                cpu[host] += network["cpu"][node]
         assert all(abs(node["reserved"] - cpu[node["id"]]) < 1e-6 for node in self.service.reservation_view.nodes())

@@ -60,7 +60,7 @@ const traced = memoized((networks, preview) => {
         route.links.forEach((id, hop) => {
           const [source, target] = route.nodes.slice(hop, hop + 2).sort();
           if (!links.has(id)) links.set(id, { id, source, target, reserved: 0, reservations: [] });
-          if (network !== preview) hold(links.get(id), network, wire, route.backup);
+          if (network !== preview) hold(links.get(id), network, wire, route);
         });
       }
     }
@@ -68,7 +68,7 @@ const traced = memoized((networks, preview) => {
   return { switches, links };
 });
 
-function hold(link, { tenant, name }, { source, target, bandwidth }, backup) {
+function hold(link, { tenant, name }, { source, target }, { bandwidth, backup }) {
   link.reserved += bandwidth;
   link.reservations.push({ tenant, network: name, source, target, bandwidth, backup });
 }

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from ryu_vne.embedding.algorithm import Outcome
 from ryu_vne.embedding.disjoint_paths import find_disjoint_paths
 from ryu_vne.embedding.paths import find_path
+from ryu_vne.embedding.reasons import SHARING_HINT
 from ryu_vne.model import Embedding, Ledger, Path, Request, Usage, VirtualLink
 from ryu_vne.model.units import public
 
@@ -33,4 +34,4 @@ def unroutable(link: VirtualLink, hosts: Mapping[str, str], missing: str) -> Out
 
 
 def hosts_taken(node: str) -> Outcome:
-    return Outcome(reason=f"every host that suits node {node} was given to another node of the request")
+    return Outcome(reason=f"every host that suits node {node} was given to another node of the request{SHARING_HINT}")

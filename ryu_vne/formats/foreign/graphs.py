@@ -34,7 +34,7 @@ from ryu_vne.model.words import counted
 _OTHER_NAMES = {**SYNONYMS, "bw": "bandwidth", "capacity": "bandwidth", "latency": "delay", "long": "lon"}
 _NEAR_MISS = 0.84
 # Ordinary words are a letter away from these.
-_TOO_COMMON = {"lat", "lon", "name", "nodes", "links"}
+_TOO_COMMON = {"lat", "lon", "name", "nodes", "links", "lan", "port", "kind"}
 
 
 @dataclass
@@ -71,6 +71,12 @@ def request_document(graph: Graph, max_nodes: int, max_links: int, notify: Notif
     limits.require_at_most(len(graph.nodes), max_nodes, "nodes")
     limits.require_at_most(len(graph.links), max_links * (2 if graph.directed else 1), "links")
     nodes, links = _translated(graph, RequestNodeFields, RequestLinkFields, notify)
+    for node in nodes:
+        # Other tools have kinds of their own, and port numbers that name no switch.
+        if str(node.get("kind")).lower() != "switch":
+            node.pop("kind", None)
+        if str(node.get("port")).isdigit():
+            del node["port"]
     limits.require_at_most(len(graph.attributes), limits.ATTRIBUTE_NAMES, "attribute names")
     settings = _ours(by_folded_key(graph.attributes), RequestFields)
     if isinstance(settings.get("name"), str) and not settings["name"]:  # NetworkX's word for no name

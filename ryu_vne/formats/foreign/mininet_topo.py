@@ -10,6 +10,7 @@ import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from itertools import count
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -120,7 +121,7 @@ def _split(description: str) -> tuple[str, list[Any], dict[str, Any]]:
 
 
 def _document(topo: Any) -> dict[str, Any]:
-    access_ports: dict[str, list[int]] = {switch: [] for switch in topo.switches()}
+    access_ports: dict[str, list[dict[str, Any]]] = {switch: [] for switch in topo.switches()}
     if not access_ports:
         raise InputError("the topology has no switch")
     links = []
@@ -134,15 +135,24 @@ def _document(topo: Any) -> dict[str, Any]:
                 {"source": source, "target": target, "bandwidth": info.get("bw"), "delay": _delay(info), **ports}
             )
         elif source in access_ports:
-            access_ports[source].append(info["port1"])
+            access_ports[source].append(_access_port(info["port1"], target, info["port2"]))
         elif target in access_ports:
-            access_ports[target].append(info["port2"])
+            access_ports[target].append(_access_port(info["port2"], source, info["port1"]))
     has_hosts = any(access_ports.values())
     nodes = [
-        {"id": switch, "dpid": dpid, "access_ports": sorted(access_ports[switch]) if has_hosts else None}
+        {
+            "id": switch,
+            "dpid": dpid,
+            "access_ports": sorted(access_ports[switch], key=itemgetter("port")) if has_hosts else None,
+        }
         for switch, dpid in _dpids(topo).items()
     ]
     return {"nodes": nodes, "links": links}
+
+
+def _access_port(number: int, host: str, interface: int) -> dict[str, Any]:
+    """Named after its host; a host's further ports, after their interfaces."""
+    return {"port": number, "name": f"{host}-eth{interface}" if interface else host}
 
 
 def _delay(link: dict[str, Any]) -> Any:

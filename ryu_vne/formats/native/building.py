@@ -30,7 +30,7 @@ from ryu_vne.model import (
     VirtualLink,
     VirtualNode,
 )
-from ryu_vne.model.substrate import DEFAULT_BANDWIDTH, DEFAULT_CPU
+from ryu_vne.model.substrate import DEFAULT_BANDWIDTH, DEFAULT_CPU, AccessPort
 from ryu_vne.model.units import capacity, demand, public
 from ryu_vne.model.words import counted
 
@@ -71,18 +71,34 @@ def build_request(
             node = check(RequestNodeFields, entry)
             reach = fields.max_distance if node.max_distance is None else node.max_distance
             position = roster.add(node)
-            nodes.append(VirtualNode(node.id, demand(node.cpu or 0), position, reach, node.pin or (), node.untagged))
+            if node.kind == "switch" and (keys := [key for key in ("cpu", "port", "untagged") if getattr(node, key)]):
+                raise InputError(f"a node of kind switch only forwards, so it takes no {keys[0]}")
+            place = position, reach, node.pin or ()
+            nodes.append(VirtualNode(node.id, demand(node.cpu or 0), *place, node.untagged, node.port, node.kind))
     for number, entry in enumerate(fields.links, 1):
         with at_entry("link", number, entry):
             link = check(RequestLinkFields, entry)
             roster.require_ends(link)
             links.append(VirtualLink(link.source, link.target, demand(link.bandwidth), link.max_delay))
+    lan = _is_lan(fields, nodes, links)
+    return Request(name, tuple(nodes), tuple(links), fields.duration, fields.protected, lan)
+
+
+def _is_lan(fields: RequestFields, nodes: list[VirtualNode], links: list[VirtualLink]) -> bool:
     degrees = Counter(end for link in links for end in (link.source, link.target))
-    for number, (entry, virtual) in enumerate(zip(fields.nodes, nodes, strict=True), 1):
-        if virtual.untagged and degrees[virtual.id] > 1:
-            with at_entry("node", number, entry):
-                raise InputError(f"untagged needs a node with one link; its {degrees[virtual.id]} need VLANs to differ")
-    return Request(name, tuple(nodes), tuple(links), fields.duration, fields.protected)
+    implying = [node for node in nodes if node.kind == "switch" or (node.untagged and degrees[node.id] > 1)]
+    if implying and fields.lan is False:
+        what = "is a switch" if implying[0].kind == "switch" else "is untagged and has several links"
+        raise InputError(f"lan is false, but node {shown(implying[0].id)} {what}, which takes a LAN")
+    if not (implying or fields.lan):
+        return False
+    joined = set()
+    for number, (entry, link) in enumerate(zip(fields.links, links, strict=True), 1):
+        if (pair := frozenset((link.source, link.target))) in joined:
+            with at_entry("link", number, entry):
+                raise InputError("a LAN would use only one of the links between two nodes; give one link their sum")
+        joined.add(pair)
+    return True
 
 
 def _require_size(nodes: Collection[Any], max_nodes: int, links: Collection[Any], max_links: int) -> None:
@@ -129,6 +145,7 @@ class _SubstrateBuilder:
         self.link_ids: set[str] = set()
         self.dpids: dict[int, NodeFields] = {}
         self.port_uses: dict[tuple[str, int], str] = {}
+        self.port_names: dict[str, str] = {}
         self.without_cpu = self.without_bandwidth = 0
 
     def add_node(self, node: SubstrateNodeFields) -> None:
@@ -139,12 +156,18 @@ class _SubstrateBuilder:
             why = " (a node with no dpid takes its place in the list)" if implied else ""
             raise InputError(f"duplicate dpid {dpid}: node {shown(other.id)} has it too{why}")
         self.dpids[dpid] = node
-        self.port_uses.update({(node.id, port): "an access port" for port in node.access_ports or ()})
+        self.port_uses.update({(node.id, port.number): "an access port" for port in node.access_ports or ()})
+        details = tuple(port for port in node.access_ports or () if port != AccessPort(port.number))
+        for name in filter(None, (port.name for port in details)):
+            if name in self.port_names:
+                raise InputError(f"duplicate port name {shown(name)}: node {shown(self.port_names[name])} has it too")
+            self.port_names[name] = node.id
+        numbers = None if node.access_ports is None else tuple(port.number for port in node.access_ports)
         # Nothing can sit behind a switch with no access port, so it has no CPU to fill in.
         missing = node.cpu is None and node.access_ports != ()
         self.without_cpu += missing
         cpu = self.cpu if missing else capacity(node.cpu or 0)
-        self.nodes.append(SubstrateNode(node.id, cpu, dpid, position, node.access_ports))
+        self.nodes.append(SubstrateNode(node.id, cpu, dpid, position, numbers, details))
 
     def add_link(self, link: SubstrateLinkFields) -> None:
         self.roster.require_ends(link)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from decimal import Decimal
 from functools import cache, partial
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationError, WithJsonSchema
 
@@ -13,6 +13,7 @@ from ryu_vne.formats.text import amounts, identifiers, limits
 from ryu_vne.formats.text.messages import placed, shown, suggestion
 from ryu_vne.formats.text.syntax import Bare, line_of
 from ryu_vne.model import InputError, Position
+from ryu_vne.model.substrate import AccessPort
 
 SYNONYMS = {"edges": "links", "latitude": "lat", "longitude": "lon", "lng": "lon", "pins": "pin"}
 
@@ -58,6 +59,7 @@ Time = Annotated[float, _by(amounts.read_time)]
 Coordinate = Annotated[float, _by(amounts.read_coordinate), _within(limits.AMOUNT)]
 Latitude = Annotated[float, _by(partial(amounts.read_coordinate, most=90)), _within(90)]
 Longitude = Annotated[float, _by(partial(amounts.read_coordinate, most=180)), _within(180)]
+Kind = Annotated[Literal["host", "switch"], _by(identifiers.read_kind), WithJsonSchema({"enum": ["host", "switch"]})]
 Entries = Annotated[list[Any], _by(_read_list), WithJsonSchema({"type": "array"})]
 
 
@@ -91,9 +93,28 @@ class LinkFields(Fields):
     target: Id
 
 
+class AccessPortFields(Fields):
+    port: Port
+    name: Id | None = None
+
+
+def _read_access_port(value: object) -> AccessPort:
+    if not isinstance(value, Mapping):
+        return AccessPort(identifiers.read_port(value))
+    fields = check(AccessPortFields, value)
+    return AccessPort(fields.port, fields.name)
+
+
+def _read_access_ports(value: object) -> tuple[AccessPort, ...]:
+    ports = identifiers.one_or_many(value, _read_access_port)
+    if len({port.number for port in ports}) < len(ports):
+        raise InputError("a port is listed twice")
+    return ports
+
+
 class SubstrateNodeFields(NodeFields):
     dpid: Annotated[int, _by(identifiers.read_dpid)] | None = None
-    access_ports: Annotated[tuple[int, ...], _by(identifiers.read_ports)] | None = None
+    access_ports: Annotated[tuple[AccessPort, ...], _by(_read_access_ports)] | None = None
 
 
 class SubstrateLinkFields(LinkFields):
@@ -114,7 +135,9 @@ class SubstrateFields(Fields):
 class RequestNodeFields(NodeFields):
     max_distance: Distance | None = Field(None, description="Overrides the request's.")
     pin: Pins | None = Field(None, description="The substrate node, or nodes, that may host it.")
-    untagged: Flag = Field(False, description="Take a whole access port, with no VLAN. For a node with one link.")
+    untagged: Flag = Field(False, description="Take a whole access port, with no VLAN.")
+    port: Id | None = Field(None, description="Its access port: by name, like h2 or s2-eth2, or like s2:2.")
+    kind: Kind = Field("host", description="A switch only forwards: it has no CPU and no endpoint.")
 
 
 class RequestLinkFields(LinkFields):
@@ -129,6 +152,7 @@ class RequestFields(Fields):
     max_distance: Distance | None = Field(None, description="From a node's position to its host: grid units, or km.")
     duration: Duration | None = Field(None, description="Seconds until the network ends by itself.")
     protected: Flag = Field(False, description="Reserve a link-disjoint backup path for each link.")
+    lan: Flag | None = Field(None, description="One Ethernet, in which each node has one endpoint.")
 
 
 class ArrivalFields(Fields):

@@ -8,6 +8,7 @@ import yaml
 
 from ryu_vne.formats.saving import save
 from ryu_vne.model import Arrival, InputError, Position, Request, Substrate
+from ryu_vne.model.substrate import AccessPort
 from ryu_vne.model.units import public
 
 
@@ -18,7 +19,9 @@ def dump_substrate(substrate: Substrate) -> dict[str, Any]:
             dpid=node.dpid,
             cpu=public(node.cpu),
             **_coordinates(node.position),
-            access_ports=None if node.access_ports is None else list(node.access_ports),
+            access_ports=None
+            if node.access_ports is None
+            else [_access_port(node.access_port(number)) for number in node.access_ports],
         )
         for node in substrate.nodes
     ]
@@ -49,6 +52,8 @@ def dump_request(request: Request) -> dict[str, Any]:
             max_distance=node.max_distance if shared_reach is None else None,
             pin=list(node.pins) or None,
             untagged=node.untagged or None,
+            port=node.port,
+            kind=None if node.kind == "host" else node.kind,
         )
         for node in request.nodes
     ]
@@ -61,6 +66,7 @@ def dump_request(request: Request) -> dict[str, Any]:
         max_distance=shared_reach,
         duration=request.duration,
         protected=request.protected or None,
+        lan=request.lan or None,
         nodes=nodes,
         links=links,
     )
@@ -68,6 +74,11 @@ def dump_request(request: Request) -> dict[str, Any]:
 
 def dump_arrival(arrival: Arrival) -> dict[str, Any]:
     return {"arrival": arrival.time, "lifetime": arrival.lifetime, "request": dump_request(arrival.request)}
+
+
+def _access_port(port: AccessPort) -> int | dict[str, Any]:
+    details = _given(name=port.name)
+    return {"port": port.number, **details} if details else port.number
 
 
 def _coordinates(position: Position | None) -> dict[str, float]:

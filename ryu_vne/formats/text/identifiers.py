@@ -85,18 +85,17 @@ def read_port(value: object) -> int:
     return read_whole(value, 1, HIGHEST_PORT)
 
 
-def read_ports(value: object) -> tuple[int, ...]:
-    ports = _one_or_many(value, read_port)
-    if len(set(ports)) < len(ports):
-        raise InputError("a port is listed twice")
-    return ports
-
-
 def read_pins(value: object) -> tuple[str, ...]:
-    pins = tuple(dict.fromkeys(_one_or_many(value, read_id)))
+    pins = tuple(dict.fromkeys(one_or_many(value, read_id)))
     if not pins:
         raise InputError("an empty list allows no substrate node; leave it out to allow any")
     return pins
+
+
+def read_kind(value: object) -> str:
+    if (kind := read_id(value).lower()) not in ("host", "switch"):
+        raise InputError(f"expected host or switch, found {shown(value)}")
+    return kind
 
 
 def read_flag(value: object) -> bool:
@@ -108,5 +107,5 @@ def read_flag(value: object) -> bool:
     return flag
 
 
-def _one_or_many(value: object, read: Callable[[object], Item]) -> tuple[Item, ...]:
+def one_or_many(value: object, read: Callable[[object], Item]) -> tuple[Item, ...]:
     return tuple(map(read, value if isinstance(value, list | tuple) else [value]))

@@ -3,8 +3,9 @@
 from ryu_vne.dataplane.installer import Installer
 from ryu_vne.inventory.inventory import Inventory
 from ryu_vne.inventory.traffic import Traffic
-from ryu_vne.model import Prices, VirtualLink
+from ryu_vne.model import Path, Prices, VirtualLink
 from ryu_vne.model.documents import EndpointDocument, NetworkDocument, PathDocument, VirtualLinkDocument, timestamp
+from ryu_vne.model.lan import mac_text
 from ryu_vne.model.network import End, Hop, Network, Wire
 from ryu_vne.model.result import path_document
 from ryu_vne.model.units import public
@@ -53,7 +54,7 @@ class NetworkView:
 
     def _describe(self, network: Network, health: Health) -> NetworkDocument:
         topology, request, prices = self._inventory.topology, network.request, self._prices
-        routed = list(network.routed_links())
+        booked, flood_rate = network.booked_links(), request.flood_rate
         reason = self._networks.fault(network, health)
         document: NetworkDocument = {
             "name": request.name,
@@ -61,7 +62,7 @@ class NetworkView:
             "accepted": True,
             "algorithm": network.algorithm,
             "state": "degraded" if reason else "active",
-            "cost": prices.cost(request, (topology.path(wire.hops, link.bandwidth) for link, wire in routed)),
+            "cost": prices.cost(request, (topology.path(wire.hops, link.bandwidth) for link, wire in booked)),
             "revenue": prices.revenue(request),
             "seconds": round(network.seconds, 6),
             "protected": request.protected,
@@ -69,8 +70,13 @@ class NetworkView:
             "expires": None if network.expires is None else timestamp(network.expires),
             "nodes": {node: topology.name(dpid) for node, dpid in network.hosts.items()},
             "cpu": {node.id: public(node.cpu) for node in request.nodes},
-            "links": [self._virtual_link(link, wire) for link, wire in routed],
+            "links": [self._virtual_link(link, wire, flood_rate) for link, wire in network.routed_links()],
+            "lan": request.lan,
         }
+        if network.lan:
+            names = {node.number: name for name, node in network.lan.nodes.items()}
+            document["broadcast"] = public(flood_rate)
+            document["addresses"] = {mac_text(mac): names[at] for mac, at in sorted(network.lan.addresses.items())}
         if reason:
             document["reason"] = reason
         for name in ("backtrack_free", "optimal"):
@@ -78,17 +84,18 @@ class NetworkView:
                 document[name] = network.details[name]
         return document
 
-    def _virtual_link(self, link: VirtualLink, wire: Wire) -> VirtualLinkDocument:
+    def _virtual_link(self, link: VirtualLink, wire: Wire, flood_rate: int) -> VirtualLinkDocument:
+        booked = link.bandwidth + flood_rate
         ends = ((link.source, wire.source), (link.target, wire.target))
         document: VirtualLinkDocument = {
             "source": link.source,
             "target": link.target,
             "bandwidth": public(link.bandwidth),
-            "paths": [self._path(wire.path, link)] if wire.path else [],
-            "endpoints": [self._endpoint(node, end) for node, end in ends],
+            "paths": [] if wire.is_suspended else [self._path(wire, wire.path, booked)],
+            "endpoints": [self._endpoint(node, end) for node, end in ends if end.is_endpoint],
         }
         if wire.backup:
-            document["backup"] = self._path(wire.backup, link)
+            document["backup"] = self._path(wire, wire.backup, booked)
         rates = [(node, rate) for node, end in ends if (rate := self._traffic.at_meter(end))]
         if len(rates) == len(ends):
             document["traffic"] = [
@@ -102,8 +109,9 @@ class NetworkView:
             ]
         return document
 
-    def _path(self, hops: tuple[Hop, ...], link: VirtualLink) -> PathDocument:
-        path = self._inventory.topology.path(hops, link.bandwidth)
+    def _path(self, wire: Wire, hops: tuple[Hop, ...], bandwidth: int) -> PathDocument:
+        topology = self._inventory.topology
+        path = topology.path(hops, bandwidth) if hops else Path((topology.name(wire.source.port.dpid),), (), bandwidth)
         return {**path_document(path), "vlans": [hop.vlan for hop in hops]}
 
     def _endpoint(self, node: str, end: End) -> EndpointDocument:

@@ -67,7 +67,7 @@ class ReservationView:
         ]
 
     def _reservations(self, network: Network) -> Iterator[tuple[Cable, ReservationDocument]]:
-        for link, wire in network.routed_links():
+        for link, wire in network.booked_links():
             rates = [rate for end in (wire.source, wire.target) if (rate := self._traffic.at_meter(end))]
             working: ReservationDocument = {
                 "tenant": network.tenant,

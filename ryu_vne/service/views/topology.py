@@ -2,16 +2,17 @@
 
 from ryu_vne.dataplane.reconciler import Reconciler
 from ryu_vne.inventory.inventory import Inventory
-from ryu_vne.inventory.warnings import link_warnings, switch_warnings
+from ryu_vne.inventory.warnings import link_warnings, segment_warnings, switch_warnings
 from ryu_vne.model import SubstrateLink
 from ryu_vne.model.documents import LinkEnds, TopologyDocument, TopologyLinkDocument, TopologyNodeDocument
 from ryu_vne.model.units import public
+from ryu_vne.planning.bookings import Bookings
 from ryu_vne.service.networks import Networks
 
 
 class TopologyView:
-    def __init__(self, networks: Networks, inventory: Inventory, reconciler: Reconciler) -> None:
-        self._networks, self._inventory, self._reconciler = networks, inventory, reconciler
+    def __init__(self, networks: Networks, inventory: Inventory, bookings: Bookings, reconciler: Reconciler) -> None:
+        self._networks, self._inventory, self._bookings, self._reconciler = networks, inventory, bookings, reconciler
 
     def document(self) -> TopologyDocument:
         topology = self._inventory.topology
@@ -29,7 +30,8 @@ class TopologyView:
             for error in set(errors.values())
             if dpid in topology.switches
         )
-        return [*switch_warnings(topology), *refusing, *link_warnings(topology), *self._networks.health().warnings()]
+        cabling = *link_warnings(topology), *segment_warnings(topology, self._bookings.endpoints)
+        return [*switch_warnings(topology), *refusing, *cabling, *self._networks.health().warnings()]
 
     def _switch(self, dpid: int) -> TopologyNodeDocument:
         topology = self._inventory.topology

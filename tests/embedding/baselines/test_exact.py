@@ -16,7 +16,7 @@ def test_the_program_alone_agrees_with_brute_force(unit):
     solvable = 0
     for seed in range(100):
         ledger, request = random_case(seed, unit=unit)
-        outcome, best = cheapest_embedding(ledger, request, math.inf), least_carried(ledger, request)
+        outcome, best = cheapest_embedding(ledger, request, math.inf), least_carried(ledger, request, sharing=False)
         assert outcome.details == {"optimal": True}
         if best is None:
             assert outcome.reason.startswith("impossible"), seed

@@ -13,6 +13,7 @@ from ryu_vne.client import Client
 from ryu_vne.formats import dump_substrate, load_substrate
 from tests.support.http import OPERATOR_TOKEN, Api, serving
 from tests.support.labs import fat_tree
+from tests.support.lans import introduce, lan
 from tests.support.world import World, pair, substrate
 
 ABILENE = Path(__file__).parents[3] / "topologies" / "abilene.yaml"
@@ -141,6 +142,18 @@ def test_a_lost_switch_and_a_suspended_link_show_to_tenant_and_operator(serve, v
     for tab, first in (("Links", "s3-s4 down"), ("Switches", "s4 down")):
         operator.page.get_by_role("tab", name=tab).click()
         expect(operator.page.get_by_role("table", name=tab).locator("td").first).to_have_text(first)
+
+
+def test_a_lan_shows_its_broadcast_rate_its_switch_node_and_what_it_has_learned(serve, visit):
+    api = serve()
+    nodes = {"a": {"port": "s1:1"}, "b": {"port": "s1:2"}, "c": {"pin": "s3"}, "hub": {"kind": "switch"}}
+    introduce(api.world, api.world.submit(lan("blue", nodes, "a-hub b-hub c-hub"), "acme"))
+    dashboard = visit(api.url, api.tokens["acme"])
+    dashboard.press("blue", dashboard.networks)
+    for words in ("each link books 0.5 Mbit/s more", "only forwards", "Within s1"):
+        expect(dashboard.detail).to_contain_text(words)
+    expect(dashboard.detail.get_by_role("table", name="Learned addresses").locator("tbody tr")).to_have_count(3)
+    assert dashboard.drawn(".suspended") == {}
 
 
 def test_a_standby_names_the_leader_and_signs_in_once_it_leads(serve, visit):

@@ -98,6 +98,7 @@ def test_where_file_and_wiring_disagree_is_reported(lab):
             "link s1-s3 is in the topology file, but was not found",
             "link s2-s3 (ports 4 and 3) is not in the topology file",
             "switch s9 (dpid 9) is not connected",
+            "the capacity of 1 link is assumed from port speeds, like 10000 Mbit/s on s2-s3",
         ]
         assert_carries(lab.submit(pair("blue", "s1", "s3")))
         assert route(lab, "blue") != "s1 s3"

@@ -28,7 +28,7 @@ def start_and_stop(namespace, folder, *arguments):
 def test_the_defaults_are_loopback_and_need_no_warning(namespace, tmp_path):
     with running(tmp_path, namespace.command(*SERVE)) as serve:
         listening = {line.split()[3] for line in namespace.run("ss", "-Hltn").splitlines()}
-    assert listening == {"127.0.0.1:8080", "127.0.0.1:6653"}
+    assert listening == {"127.0.0.1:8080", "127.0.0.1:6653", "127.0.0.1:6633"}
     assert "WARNING" not in serve.log.read_text()
 
 

@@ -12,9 +12,12 @@ from contextlib import closing, contextmanager
 import pytest
 
 from ryu_vne.client import Client
+from ryu_vne.lab import ping
 from ryu_vne.lab.processes import wait_until
 from ryu_vne.store import open_store
+from tests.emulation.failures.checks import no_packet_lost
 from tests.support.labs import freeze, pair, ring, rules, thaw
+from tests.support.lans import lan
 from tests.support.postgres import PASSWORD, Postgres, sql
 from tests.support.standbys import Churn, send, settled
 from tests.support.states import contents
@@ -158,6 +161,23 @@ def test_a_submit_retried_on_the_next_leader_books_once_and_tenants_carry_over(l
     assert placement(client.submit(request, idempotency_key="the-same-try")) == placement(first)
     assert client.me()["usage"] == {"cpu": 2, "bandwidth": 70, "networks": 1}
     lab.client.remove_tenant("acme", force=True)
+
+
+def test_a_lan_keeps_what_it_learned_through_a_takeover(lab):
+    leader, _ = settled(lab)
+    hosts = lab.submit(lan("blue", {"a": {"pin": "s2"}, "b": {"pin": "s4"}, "c": {"pin": "s3"}}, "a-c c-b"))
+    # Until both are learned, a stream this fast would be flooded and cut to the broadcast rate.
+    assert ping(hosts["a"], hosts["b"]) is not None
+    wait_until(lambda: len(contents(lab.state)[0]["operator", "blue"].lan.addresses) == 2, "both addresses stored")
+    before = [rules(lab, switch) for switch in lab.fabric.switches]
+    with no_packet_lost(hosts):
+        leader.kill()
+        leader.start()
+        settled(lab)
+    assert [rules(lab, switch) for switch in lab.fabric.switches] == before
+    assert ping(hosts["c"], hosts["a"]) is not None
+    wait_until(lambda: len(lab.client.network("blue")["addresses"]) == 3, "the new leader to learn")
+    lab.delete("blue")
 
 
 def test_a_frozen_leader_is_replaced_and_changes_nothing_when_it_wakes(lab):

@@ -38,6 +38,10 @@ def test_a_topo(source):
         "right": (16, (9,)),
         "s7": (1, (1,)),
     }
+    assert {name: (node.id, number) for name, (node, number) in substrate.port_names.items()} == {
+        "h1": ("s7", 1),
+        "h2": ("right", 9),
+    }
     assert substrate.links == (
         SubstrateLink("s7-right", "s7", "right", 12_500, 2, 2, 1),
         SubstrateLink("s7-right#2", "s7", "right", 3_000, 0.5, 3, 2),

@@ -56,6 +56,23 @@ def test_what_is_dumped_reads_back_the_same(load, serialise):
     assert parse_request(serialise(dump_request(request)).encode(), "body") == request
 
 
+def test_named_ports_and_lans_read_back_the_same(load):
+    first = load("net.yaml", "nodes: [{id: a, access_ports: [1, {port: 2, name: 010}, {Port: 3}]}]")
+    assert (first.nodes[0].access_ports, first.find_port("010")) == ((1, 2, 3), (first.nodes[0], 2))
+    assert load("again.json", json.dumps(dump_substrate(first))).nodes == first.nodes
+    request = load_request(TOPOLOGIES / "requests" / "lan.yaml")
+    assert (request.lan, request.nodes[0].port, request.nodes[-1].kind) == (True, "s1:1", "switch")
+    assert load_request(dump_request(request)) == request
+
+
+@pytest.mark.parametrize(("peers", "is_lan"), [("b", False), ("bc", True)])
+def test_an_untagged_node_with_several_links_implies_a_lan(peers, is_lan):
+    links = [{"source": "a", "target": peer, "bandwidth": 1} for peer in peers]
+    assert (
+        load_request({"nodes": [{"id": "a", "untagged": True}, {"id": "b"}, {"id": "c"}], "links": links}).lan == is_lan
+    )
+
+
 def test_models_pass_through(load):
     substrate, request = load("net.yaml", TWO), parse_request(REQUEST_YAML.encode(), "body")
     assert load_substrate(substrate) is substrate
@@ -138,6 +155,10 @@ def test_notes_are_logged_when_nobody_asks_for_them(caplog):
         ("nodes: [{id: a, x: 1, y: 1, lat: 1, lon: 1}]", "mixed with lat and lon"),
         ("nodes: [{id: a, x: 1, y: 1}, {id: b, lat: 1, lon: 1}]", "mixed with lat and lon: see node 'a'"),
         ("nodes: [{id: a, access_ports: [1, 1]}]", "listed twice"),
+        ("nodes: [{id: a, access_ports: [1, {port: 1, name: x}]}]", "listed twice"),
+        ("nodes: [{id: a, access_ports: [{name: x}]}]", "access_ports: port is missing"),
+        ("nodes: [{id: a, access_ports: [{port: 1, nmae: x}]}]", "did you mean 'name'?"),
+        ("nodes: [{id: a, access_ports: [{port: 1, name: x}, {port: 2, name: x}]}]", "duplicate port name 'x'"),
         ("nodes: [{id: a, access_ports: [0]}]", "not a whole number from 1"),
         ('nodes: [{id: "a\\e[2J"}]', "'a\\x1b[2J' has a control character"),
         ("nodes: []", "at least one"),
@@ -168,12 +189,15 @@ def test_a_bad_substrate_is_named_with_place_and_cause(load, notes, text, messag
         ("name: n\nprotected: maybe\n" + TWO, "expected true or false"),
         ("name: n\nprotected:\n" + TWO, "expected true or false"),
         ("name: n\nduration: 0\n" + TWO, "must be more than 0"),
+        ("name: n\nnodes: [{id: a, kind: router}]", "kind: "),
+        ("name: n\nnodes: [{id: a, kind: switch, cpu: 1}]", "only forwards, so it takes no cpu"),
+        ("name: n\nlan: false\nnodes: [{id: a, kind: switch}]", "lan is false, but node 'a' is a switch"),
         ("name: n\nnodes: [{id: a, pin: []}]", "allows no substrate node"),
         ("name: n\nlinks: [{source: a, target: b}]\n" + TWO, "bandwidth is missing"),
         ("name: n\nlinks: [{source: a, target: a, bandwidth: 1}]\n" + TWO, "itself"),
         (
             "name: n\nnodes: [{id: a, untagged: true}, {id: b}]\nlinks: [&l {source: a, target: b, bandwidth: 1}, *l]",
-            "node ('a'): untagged needs a node with one link",
+            "link ('a' to 'b'): a LAN would use only one of the links",
         ),
     ],
 )

@@ -30,6 +30,7 @@ export function NetworkDetail({ id }) {
 export function Placement({ network }) {
   const planned = network.state === "planned";
   const [nodes, wires] = [Object.entries(network.nodes), network.links.length];
+  const addresses = Object.entries(network.addresses ?? {});
   const nodeRow = ([node, host]) =>
     html`<tr>
       <td>${node}</td>
@@ -41,6 +42,7 @@ export function Placement({ network }) {
         ["Tenant", isOperator() && !planned && network.tenant],
         ["Created", !planned && moment(network.created)],
         ["Lease ends", network.expires && moment(network.expires)],
+        ["LAN", network.lan && `one Ethernet; each link books ${rate(network.broadcast)} more, for broadcast`],
         ["Protection", network.protected && "a backup path for each link"],
         ["Cost", `${amount(network.cost)}, for a revenue of ${amount(network.revenue)} (${network.algorithm})`],
       ]}
@@ -48,17 +50,24 @@ export function Placement({ network }) {
     <h3>Nodes</h3>
     <${Table} label="Nodes" columns=${["Node", "Switch", ">CPU"]} items=${nodes} row=${nodeRow} />
     ${wires > 0 && html`<h3>Links ${wires > 1 && html`<small>pick one to see it alone</small>`}</h3>`}
-    ${network.links.map((wire, index) => html`<${Wire} wire=${wire} index=${index} planned=${planned} />`)}`;
+    ${network.links.map((wire, index) => html`<${Wire} wire=${wire} index=${index} planned=${planned} />`)}
+    ${
+      addresses.length > 0 &&
+      html`<h3>Learned addresses</h3>
+        <${Table} label="Learned addresses" columns=${["MAC", "Node"]} items=${addresses} row=${addressRow} />`
+    }`;
 }
 
+const addressRow = ([address, node]) => html`<tr><td>${address}</td><td>${node}</td></tr>`;
+
 function Wire({ wire, index, planned }) {
-  const alone = state.wire === index;
+  const [alone, ends] = [state.wire === index, [wire.source, wire.target]];
   const hops = ({ nodes, links }) =>
     nodes.map((node, hop) => [node, hop < links.length && html` <${Ref} kind="link" id=${links[hop]}>→<//> `]);
-  const endRow = ({ node, port, vlan }, end) => {
+  const endRow = (node, end) => {
     const { measured, dropped, dropped_packets: packets } = wire.traffic?.[end] ?? {};
     return html`<tr>
-      <td>${node} <span class="hint">port ${port}, ${vlan === null ? "untagged" : `VLAN ${vlan}`}</span></td>
+      <td>${node} <span class="hint">${attachment(wire.endpoints.find((each) => each.node === node))}</span></td>
       <td class="number">${measure(measured)}</td>
       <td class="number ${dropped ? "bad" : ""}" title=${packets && `${count(packets, "packet")} in all`}>
         ${measure(dropped)}
@@ -71,13 +80,20 @@ function Wire({ wire, index, planned }) {
     </button>
     ${!wire.paths.length && html`<p class="bad">✕ Suspended: it has no path.</p>`}
     ${routes(wire).map(
-      (route) => html`<p><span class="hint">${route.backup ? "Backup" : "Path"}</span> ${hops(route)}</p>`,
+      (route) => html`<p><span class="hint">${routeKind(route)}</span> ${hops(route)}</p>`,
     )}
     ${
       !planned &&
-      html`<${Table} columns=${["Endpoint", ">Sent Mbit/s", ">Dropped"]} items=${wire.endpoints} row=${endRow} />`
+      html`<${Table} columns=${["Endpoint", ">Sent Mbit/s", ">Dropped"]} items=${ends} row=${endRow} />`
     }
   </article>`;
+}
+
+const routeKind = ({ backup, links }) => (backup ? "Backup" : links.length ? "Path" : "Within");
+
+function attachment(endpoint) {
+  if (!endpoint) return "only forwards";
+  return `port ${endpoint.port}, ${endpoint.vlan === null ? "untagged" : `VLAN ${endpoint.vlan}`}`;
 }
 
 class Deletion extends Component {

@@ -1,0 +1,84 @@
+"""The rules that carry a virtual link's frames from its first switch to its last, in a wire and in a LAN alike."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import pairwise
+
+from ryu_vne.dataplane.rules import IN_PORT, Action, Bucket, Flow, Group, Match, Meter, Priority, Rule
+from ryu_vne.model.network import Hop, Port, Wire
+
+# Two jumbo frames, so that the slowest link still passes full-size packets.
+MIN_BURST_KBIT = 150
+
+Actions = tuple[Action, ...]
+# Rules, each with its switch's dpid.
+Placed = Iterator[tuple[int, Rule]]
+
+
+def meter(number: int, rate: int, burst_ms: int) -> Meter:
+    return Meter(number, rate, max(MIN_BURST_KBIT, rate * burst_ms // 1000))
+
+
+def transit(wire: Wire) -> Placed:
+    """One direction, but for the flows that let frames in and take them off."""
+    for hops in (wire.path, wire.backup):
+        for before, after in pairwise(hops):
+            yield tagged_flow(before.far, before.vlan, _onto(after))
+    if wire.backup:
+        yield from _failover(wire)
+
+
+def last_hops(wire: Wire) -> list[Hop]:
+    return [hops[-1] for hops in (wire.path, wire.backup) if hops]
+
+
+def enter(wire: Wire, in_port: int) -> Actions:
+    """Put a tagged frame that came in by `in_port` on the wire's route."""
+    first = wire.path[0]
+    for hops, group in zip((wire.path, wire.backup), wire.hairpins[0] if wire.hairpins else (), strict=False):
+        if hops[0].near.number == in_port:
+            return (Action("group", group),)
+    return _onto(first) if first.groups else send(first.vlan, toward(first.near.number, in_port))
+
+
+def toward(port: int, in_port: int | None) -> int:
+    """A switch sends a frame back where it came from only when told so by name."""
+    return IN_PORT if port == in_port else port
+
+
+def tagged_flow(port: Port, vlan: int, actions: Actions) -> tuple[int, Flow]:
+    return port.dpid, Flow(Priority.TAGGED, Match(port.number, vlan), actions)
+
+
+# Every switch uses the same few VLANs and ports, so sharing saves both time and memory.
+@lru_cache(maxsize=8192)
+def send(vlan: int, port: int) -> Actions:
+    return Action("set_vlan", vlan), Action("output", port)
+
+
+def _onto(hop: Hop) -> Actions:
+    return (Action("group", hop.groups[0]),) if hop.groups else send(hop.vlan, hop.near.number)
+
+
+def _failover(wire: Wire) -> Placed:
+    """A switch that finds its next hop dead turns the frame round; the first switch puts it on the backup.
+
+    Returning frames need no booking of their own: the failure has cut off the opposite direction, whose
+    bandwidth they use.
+    """
+    detour = wire.backup[0]
+    fallback = Bucket(detour.near.number, send(detour.vlan, detour.near.number))
+    way_back = fallback.actions
+    for hop in wire.path:
+        assert hop.groups is not None
+        onward = Bucket(hop.near.number, send(hop.vlan, hop.near.number))
+        yield hop.near.dpid, Group(hop.groups[0], (onward, fallback))
+        if hop is not wire.path[-1]:
+            assert hop.return_vlan is not None
+            yield tagged_flow(hop.near, hop.return_vlan, way_back)
+            fallback = Bucket(hop.far.number, send(hop.return_vlan, IN_PORT))
+            way_back = send(hop.return_vlan, hop.far.number)
+    firsts = wire.path[0], detour
+    for entered_by, group in zip(firsts, wire.hairpins[0] if wire.hairpins else (), strict=False):
+        outs = ((hop, toward(hop.near.number, entered_by.near.number)) for hop in firsts)
+        yield detour.near.dpid, Group(group, tuple(Bucket(hop.near.number, send(hop.vlan, out)) for hop, out in outs))
