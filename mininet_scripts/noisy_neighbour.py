@@ -1,4 +1,4 @@
-"""Two networks book a link full, and one floods it. The other keeps its share.
+"""Two networks book a link full, and one removes its shaper and floods it. The other keeps its share.
 
 Run as root: python mininet_scripts/noisy_neighbour.py
 """
@@ -20,6 +20,7 @@ HALF_OF_IT = {
 def main() -> bool:
     with Lab(ONE_LINK) as lab:
         quiet, noisy = (lab.submit({"name": name, **HALF_OF_IT}) for name in ("quiet", "noisy"))
+        noisy["sender"].unshape()
         with Transfer(noisy["sender"], noisy["receiver"], udp=100) as flood:
             kept = throughput(quiet["sender"], quiet["receiver"])
             print(f"noisy reserved 20 Mbit/s, sent 100 and delivered {flood.result():.1f}")

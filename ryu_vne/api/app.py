@@ -44,16 +44,17 @@ class _Dispatcher:
         self._metrics = metrics.Metrics(replica)
 
     def serve(self, route: Route, name: str = "") -> Response:
-        started = time.perf_counter()
+        started, actor = time.perf_counter(), ""
         try:
-            response = self._answer(route, name)
+            if route.access is not Access.ANYONE:
+                actor = self._gate.admit(request, route.access)
+            response = self._answer(route, name, actor)
         except Exception as error:
-            response = problem_response(error)
+            response = problem_response(error, actor)
         self._metrics.count_request(route.operation, response.status_code, time.perf_counter() - started)
         return response
 
-    def _answer(self, route: Route, name: str) -> Response:
-        actor = "" if route.access is Access.ANYONE else self._gate.admit(request, route.access)
+    def _answer(self, route: Route, name: str, actor: str) -> Response:
         parameters = read_parameters(request, route.parameters)
         if route is OPENAPI:
             return Response(self._openapi, mimetype="application/json")
@@ -77,7 +78,7 @@ class _Dispatcher:
             try:
                 self._replica.service()
             except NotLeader as standby:
-                raise Interrupted(str(failure), standby.leader) from failure
+                raise Interrupted(failure.tenant_reason, standby.leader) from failure
             raise
 
     @cached_property

@@ -60,16 +60,26 @@ def _stream(request: flask.Request) -> IO[bytes]:
     return request.input_stream if is_chunked else request.stream
 
 
+Count = Annotated[int, Field(ge=0, le=AMOUNT), BeforeValidator(lambda number: read_whole(number, 0, AMOUNT))]
+Percent = Annotated[int, Field(ge=1, le=100), BeforeValidator(lambda number: read_whole(number, 1, 100))]
+
+
 class QuotaBody(Fields):
-    """Null or absent is no limit. `bandwidth` is Mbit/s, or text with a unit."""
+    """Null or absent is no limit. `bandwidth` is Mbit/s, or text with a unit. `ports` counts those taken whole.
+
+    With any limit, `share` of a port's VLANs and of a switch's meters, groups and flows is 50% unless given.
+    """
 
     cpu: Cpu | None = None
     bandwidth: Bandwidth | None = None
-    networks: Annotated[int, Field(ge=0, le=AMOUNT), BeforeValidator(lambda n: read_whole(n, 0, AMOUNT))] | None = None
+    networks: Count | None = None
+    ports: Count | None = None
+    links: Count | None = None
+    share: Percent | None = None
 
     def to_quota(self) -> Quota:
         cpu, bandwidth = (None if limit is None else units.capacity(limit) for limit in (self.cpu, self.bandwidth))
-        return Quota(cpu, bandwidth, self.networks)
+        return Quota(cpu, bandwidth, self.networks, self.ports, self.links, self.share)
 
 
 class TenantBody(Fields):

@@ -51,7 +51,8 @@ def delete_network(call: Call) -> Reply:
 
 
 def list_events(call: Call) -> Reply:
-    return 200, {"events": call.service.journal.events(call.scope(), after=call[AFTER], limit=call[LIMIT])}
+    events = call.service.journal.events(call.scope(), after=call[AFTER], limit=call[LIMIT], reader=call.actor)
+    return 200, {"events": events}
 
 
 def show_caller(call: Call) -> Reply:

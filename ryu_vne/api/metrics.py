@@ -48,6 +48,7 @@ class _StateCollector(Collector):
         if service is not None:
             yield from _bookings(service)
             yield from _links(service)
+            yield from _ports(service)
             yield from _nodes(service)
 
 
@@ -73,6 +74,20 @@ def _links(service: Service) -> Iterator[Metric]:
         pairs = zip(links, rates, strict=True)
         values = ((link["id"], rate * _BITS_PER_MEGABIT) for link, rate in pairs if rate is not None)
         yield _gauge(f"link_{name}_bits_per_second", meaning, "link", values)
+
+
+def _ports(service: Service) -> Iterator[Metric]:
+    # By switch and number: a port's own name may be a tenant's.
+    ports = {f"{port['switch']}:{port['port']}": port for port in service.port_view.all(None)}
+    yield _gauge(
+        "port_up", "Whether the access port is usable.", "port", ((at, port["up"]) for at, port in ports.items())
+    )
+    capacities = (
+        (at, port["capacity"] * _BITS_PER_MEGABIT) for at, port in ports.items() if port["capacity"] is not None
+    )
+    yield _gauge("port_capacity_bits_per_second", "Capacity, where it is known.", "port", capacities)
+    reserved = ((at, port["reserved"] * _BITS_PER_MEGABIT) for at, port in ports.items())
+    yield _gauge("port_reserved_bits_per_second", "Bandwidth reserved.", "port", reserved)
 
 
 def _nodes(service: Service) -> Iterator[Metric]:

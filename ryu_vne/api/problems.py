@@ -2,6 +2,7 @@
 
 import json
 import logging
+import math
 from http import HTTPStatus
 from typing import Any
 
@@ -12,7 +13,8 @@ from werkzeug.exceptions import NotFound as NoSuchRoute
 
 from ryu_vne.formats import dump_request
 from ryu_vne.model import InputError, InputTooLarge
-from ryu_vne.service.errors import Conflict, NoRoom, NotFound, NotLeader, OverQuota, TooBusy, Unavailable
+from ryu_vne.model.tenant import OPERATOR
+from ryu_vne.service.errors import Conflict, NoRoom, NotFound, NotLeader, OverQuota, Refusal, TooBusy, Unavailable
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -59,10 +61,11 @@ class Problem(Exception):
         self.headers = headers or {}
 
 
-def problem_response(error: Exception) -> Response:
+def problem_response(error: Exception, actor: str = "") -> Response:
     problem = _as_problem(error)
+    detail = error.tenant_reason if isinstance(error, Refusal) and actor != OPERATOR else str(problem)
     title = HTTPStatus(problem.status).phrase
-    document = ProblemDocument(type="about:blank", title=title, status=problem.status, detail=str(problem))
+    document = ProblemDocument(type="about:blank", title=title, status=problem.status, detail=detail)
     if isinstance(error, NoRoom) and error.suggestion is not None:
         document["suggestion"] = dump_request(error.suggestion)
     if isinstance(error, NotLeader):
@@ -77,7 +80,8 @@ def _as_problem(error: Exception) -> Problem:
         return error
     for kind, status in _STATUSES.items():
         if isinstance(error, kind):
-            return Problem(status, str(error), {"Retry-After": "1"} if status in (429, 503) else None)
+            wait = math.ceil(error.seconds) if isinstance(error, TooBusy) else 1
+            return Problem(status, str(error), {"Retry-After": str(wait)} if status in (429, 503) else None)
     if isinstance(error, NoSuchRoute):
         return Problem(404, "no such route; /openapi.json lists them")
     if isinstance(error, MethodNotAllowed):

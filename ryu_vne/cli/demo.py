@@ -113,12 +113,17 @@ class _Tour:
     def _measure(self) -> None:
         from ryu_vne.lab import Transfer, throughput
 
-        _heading(f"iperf3 gets what was reserved ({LEAST:.0%} to {MOST:.0%}), also beside a flood")
+        _heading(f"iperf3 gets what was reserved ({LEAST:.0%} to {MOST:.0%}), also beside an unshaped flood")
         acme, globex = self._hosts["acme"], self._hosts["globex"]
-        self._compare("acme TCP db to web", ACME_RATE, throughput(acme["db"], acme["web"], SECONDS))
+        self._compare("acme TCP db to web", ACME_RATE, throughput(acme["db"], acme["web"], SECONDS, congestion=None))
         sent = FLOOD_FACTOR * GLOBEX_RATE
+        globex["web"].unshape()
         with Transfer(globex["web"], globex["db"], SECONDS, udp=sent) as flood:
-            self._compare("acme TCP web to db, in the flood", ACME_RATE, throughput(acme["web"], acme["db"], SECONDS))
+            self._compare(
+                "acme TCP web to db, in the flood",
+                ACME_RATE,
+                throughput(acme["web"], acme["db"], SECONDS, congestion=None),
+            )
             self._compare(f"globex UDP flood of {sent} Mbit/s", GLOBEX_RATE, flood.result())
 
     def _compare(self, what: str, reserved: float, measured: float) -> None:

@@ -28,7 +28,11 @@ def lab(
     default_bandwidth: DefaultBandwidth = None,
     encoding: Annotated[str | None, typer.Option(help="The topology file's code page, like cp1252.")] = None,
     port: Annotated[int, typer.Option(min=0, max=65_535, help="For the API; if it is busy, any.")] = DEFAULT_PORT,
-    burst_ms: Annotated[int | None, typer.Option(min=1, max=10_000, help="As for serve.")] = None,
+    burst_ms: Annotated[int | None, typer.Option(min=1, max=10_000, help="Of every meter.")] = None,
+    headroom: Annotated[float, typer.Option(metavar="PERCENT", min=0, max=99, help="As for serve.")] = 0,
+    unshaped: Annotated[
+        bool, typer.Option("--unshaped", help="Give hosts no shapers, as plain hosts have none.")
+    ] = False,
 ) -> None:
     """Run an emulated network at a Mininet prompt.
 
@@ -48,8 +52,12 @@ def lab(
     source = f"{custom}:{topo or ''}" if custom else topo or topology
     substrate: Any = read_substrate(source, default_cpu, default_bandwidth, encoding) if source else SMALL_MESH
     token = os.environ.get("RYU_VNE_OPERATOR_TOKEN", "").strip() or read_operator_token()
-    arguments = ["--burst-ms", str(burst_ms)] if burst_ms else []
-    with lab_failures(), Lab(substrate, serve_arguments=arguments, api_port=port, token=token) as running:
+    arguments = ["--headroom", str(headroom)]
+    arguments += ["--burst-ms", str(burst_ms), "--shaped-burst-ms", str(burst_ms)] if burst_ms else []
+    with (
+        lab_failures(),
+        Lab(substrate, serve_arguments=arguments, api_port=port, token=token, shaped=not unshaped) as running,
+    ):
         token_file = running.directory / "operator-token"
         token_file.write_text(running.token)
         on_default_port = running.controllers[0].api_port == DEFAULT_PORT

@@ -10,6 +10,7 @@ import typer
 
 from ryu_vne import __version__
 from ryu_vne.cli import (
+    attachment,
     capacity,
     convert,
     demo,
@@ -58,6 +59,8 @@ COMMANDS: dict[str, Command] = {
     "show": networks.show,
     "renew": networks.renew,
     "delete": networks.delete,
+    "attach": attachment.attach,
+    "detach": attachment.detach,
     "events": events.events,
     "links": capacity.links,
     "nodes": capacity.nodes,

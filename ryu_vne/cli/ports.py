@@ -23,7 +23,7 @@ complete_port = completer(lambda client: (port["name"] for port in client.ports(
 
 
 def ports(tenant: ForTenant = None, as_json: AsJson = False) -> None:
-    """List the access ports, and who is on each.
+    """List the access ports, what is booked on each, and by whom.
 
     A request, or `connect`, calls a port by the name in the first column. A tenant sees those that it may use.
 
@@ -35,7 +35,7 @@ def ports(tenant: ForTenant = None, as_json: AsJson = False) -> None:
         print_json({"ports": found})
     elif found:
         rows = (row for port in sorted(found, key=lambda port: natural_order(port["name"])) for row in _rows(port))
-        print_table(["PORT (MBIT/S)", "AT", "STATE", ">RESERVED"], rows)
+        print_table(["PORT (MBIT/S)", "AT", "STATE", "OWNER", ">CAPACITY", ">RESERVED", ">FREE"], rows)
     else:
         note("No access ports.")
 
@@ -94,7 +94,9 @@ def _existing(client: Client, name: str, tenant: str | None) -> NetworkDocument 
 
 
 def _rows(port: PortDocument) -> Iterator[list[Cell]]:
-    yield [port["name"], f"{port['switch']}:{port['port']}", "up" if port["up"] else "down", port["reserved"]]
+    marks = ["up" if port["up"] else "down", *["shared"] * port["shared"], *["shaped"] * port["shaped"]]
+    amounts = port["capacity"], port["reserved"], port["free"]
+    yield [port["name"], f"{port['switch']}:{port['port']}", ", ".join(marks), port["owner"], *amounts]
     for user in port["endpoints"]:
         tag = "untagged" if user["vlan"] is None else f"VLAN {user['vlan']}"
-        yield [f"  {user['tenant']}/{user['network']} {user['node']}", tag, "", user["bandwidth"]]
+        yield [f"  {user['tenant']}/{user['network']} {user['node']}", tag, "", "", "", user["bandwidth"], ""]

@@ -26,6 +26,7 @@ from ryu_vne.cli.inputs import (
 )
 from ryu_vne.client.address import parse_address
 from ryu_vne.model import InputError, Prices
+from ryu_vne.model.burst import BURST_MS, SHAPED_BURST_MS
 from ryu_vne.model.substrate import DEFAULT_CPU
 
 SEARCH_SECONDS = 2.0
@@ -57,7 +58,13 @@ def serve(
     default_cpu: DefaultCpu = None,
     default_bandwidth: DefaultBandwidth = None,
     encoding: Annotated[str | None, typer.Option(help="The topology file's code page, like cp1252.")] = None,
-    burst_ms: Annotated[int, typer.Option(min=1, max=10_000, help="A meter's burst, as time at its rate.")] = 250,
+    burst_ms: Annotated[int, typer.Option(min=1, max=10_000, help="A meter's burst, as time at its rate.")] = BURST_MS,
+    shaped_burst_ms: Annotated[
+        int, typer.Option(min=1, max=10_000, help="The same on access ports that are marked shaped.")
+    ] = SHAPED_BURST_MS,
+    headroom: Annotated[
+        float, typer.Option(metavar="PERCENT", help="The share of every link that is never booked.")
+    ] = 0,
     vlans: Annotated[str, typer.Option(metavar="FIRST-LAST", help="The VLAN ids to use.")] = "100-4094",
     meter_ids: Annotated[
         str | None, typer.Option(metavar="FIRST-LAST", help="Otherwise the upper half of each switch's.")
@@ -98,13 +105,16 @@ def serve(
         raise InputError("--tls-key needs --tls-cert")
     if (openflow_key or openflow_ca or openflow_cert) and not (openflow_cert and openflow_ca):
         raise InputError("OpenFlow over TLS needs both --openflow-cert and --openflow-ca, so that switches are checked")
+    if not 0 <= headroom < 100:
+        raise InputError(f"--headroom must be a percentage from 0 to under 100, not {headroom:g}")
     cpu, bandwidth = read_defaults(default_cpu, default_bandwidth)
     meters = _ids("--meter-ids", meter_ids, 0xFFFF0000) if meter_ids else None
     settings = Settings(
         algorithm=checked_algorithm(algorithm),
         options=algorithm_options(k, effort, time_limit, 0, Prices(alpha, beta, alpha_prime, beta_prime)),
-        defaults=Defaults(DEFAULT_CPU if cpu is None else cpu, bandwidth, meters),
+        defaults=Defaults(DEFAULT_CPU if cpu is None else cpu, bandwidth, meters, headroom),
         burst_ms=burst_ms,
+        shaped_burst_ms=shaped_burst_ms,
         vlans=_ids("--vlans", vlans, 4094),
         switch_timeout=_seconds("--switch-timeout", switch_timeout),
         audit_interval=_seconds("--audit-interval", audit_interval),

@@ -7,14 +7,15 @@ from typing import TYPE_CHECKING, Annotated, Any, Final
 import typer
 
 from ryu_vne.cli.remote import AsJson, complete_tenant
-from ryu_vne.cli.terminal import amount, note, print_json, print_table, say
+from ryu_vne.cli.terminal import Cell, amount, note, print_json, print_table, say
 from ryu_vne.client import Client
 from ryu_vne.model import InputError
+from ryu_vne.model.tenant import DEFAULT_SHARE
 
 if TYPE_CHECKING:
     from ryu_vne.model.documents import TenantDocument
 
-_RESOURCES: Final = ("networks", "cpu", "bandwidth")
+_RESOURCES: Final = ("networks", "cpu", "bandwidth", "links", "ports")
 
 Name = Annotated[str, typer.Argument(metavar="NAME", help="The tenant's name.", autocompletion=complete_tenant)]
 Cpu = Annotated[str | None, typer.Option(metavar="N", help="The most CPU over all its networks, or none.")]
@@ -22,6 +23,12 @@ Bandwidth = Annotated[
     str | None, typer.Option(metavar="RATE", help="The most over all its links: Mbit/s, 1Gbps and the like, or none.")
 ]
 Networks = Annotated[str | None, typer.Option(metavar="N", help="The most networks, or none.")]
+Ports = Annotated[str | None, typer.Option(metavar="N", help="The most access ports taken whole, or none.")]
+Links = Annotated[str | None, typer.Option(metavar="N", help="The most virtual links, or none.")]
+Share = Annotated[
+    str | None,
+    typer.Option(metavar="PERCENT", help="Of any port's VLANs and any switch's rules; with any quota, otherwise 50."),
+]
 
 
 def create(
@@ -29,6 +36,9 @@ def create(
     cpu: Cpu = None,
     bandwidth: Bandwidth = None,
     networks: Networks = None,
+    ports: Ports = None,
+    links: Links = None,
+    share: Share = None,
     as_json: AsJson = False,
 ) -> None:
     """Create a tenant and print its token.
@@ -36,7 +46,12 @@ def create(
     Examples:
       ryu-vne tenant create acme --cpu 64 --bandwidth 1Gbps > acme.token
     """
-    _print_token(Client().create_tenant(name, **_limits(cpu, bandwidth, networks)), as_json)
+    _print_token(
+        Client().create_tenant(
+            name, **_limits(cpu=cpu, bandwidth=bandwidth, networks=networks, ports=ports, links=links, share=share)
+        ),
+        as_json,
+    )
 
 
 def list_tenants(as_json: AsJson = False) -> None:
@@ -62,6 +77,9 @@ def quota(
     cpu: Cpu = None,
     bandwidth: Bandwidth = None,
     networks: Networks = None,
+    ports: Ports = None,
+    links: Links = None,
+    share: Share = None,
     as_json: AsJson = False,
 ) -> None:
     """Show usage and quota, or change the quota.
@@ -72,7 +90,7 @@ def quota(
       ryu-vne tenant quota
       ryu-vne tenant quota acme --networks 20 --cpu none
     """
-    changes = _limits(cpu, bandwidth, networks)
+    changes = _limits(cpu=cpu, bandwidth=bandwidth, networks=networks, ports=ports, links=links, share=share)
     if changes and name is None:
         raise InputError("name the tenant whose quota is to change")
     client = Client()
@@ -109,9 +127,8 @@ def remove(
     say(f"{name} is removed")
 
 
-def _limits(cpu: str | None, bandwidth: str | None, networks: str | None) -> dict[str, Any]:
+def _limits(**given: str | None) -> dict[str, Any]:
     """The limits that were given, as typed: the controller reads numbers and units."""
-    given = {"cpu": cpu, "bandwidth": bandwidth, "networks": networks}
     return {key: None if text.lower() == "none" else text for key, text in given.items() if text is not None}
 
 
@@ -127,10 +144,13 @@ def _print_usage(tenants: list[TenantDocument]) -> None:
     def of(used: float, limit: float | None) -> str:
         return amount(used) if limit is None else f"{amount(used)} of {amount(limit)}"
 
+    def row(tenant: TenantDocument) -> list[Cell]:
+        usage: dict[str, Any] = {**tenant["usage"]}
+        quota: dict[str, Any] = {**tenant["quota"]}
+        share = quota.get("share") or (DEFAULT_SHARE if any(limit is not None for limit in quota.values()) else None)
+        used = (of(usage.get(key, 0), quota.get(key)) for key in _RESOURCES)
+        return [tenant["name"], *used, usage.get("backup"), share and f"{share}%"]
+
     print_table(
-        ["TENANT", ">NETWORKS", ">CPU", ">MBIT/S"],
-        (
-            [tenant["name"], *(of(tenant["usage"][key], tenant["quota"][key]) for key in _RESOURCES)]
-            for tenant in tenants
-        ),
+        ["TENANT", ">NETWORKS", ">CPU", ">MBIT/S", ">LINKS", ">PORTS", ">BACKUP MBIT/S", ">SHARE"], map(row, tenants)
     )

@@ -129,10 +129,18 @@ class Client:
         return self._call("POST", "/v1/rebalance", {"dry_run": dry_run})
 
     def create_tenant(
-        self, name: str, *, cpu: float | None = None, bandwidth: float | str | None = None, networks: int | None = None
+        self,
+        name: str,
+        *,
+        cpu: float | None = None,
+        bandwidth: float | str | None = None,
+        networks: int | None = None,
+        ports: int | None = None,
+        links: int | None = None,
+        share: int | None = None,
     ) -> documents.TenantDocument:
         """The answer holds the tenant's token, which is never shown again. None is no limit."""
-        quota = {"cpu": cpu, "bandwidth": bandwidth, "networks": networks}
+        quota = _given(cpu=cpu, bandwidth=bandwidth, networks=networks, ports=ports, links=links, share=share)
         return self._call("POST", "/v1/tenants", body={"name": name, "quota": quota})
 
     def tenants(self) -> list[documents.TenantDocument]:
@@ -142,10 +150,18 @@ class Client:
         return self._call("GET", _path("tenants", name))
 
     def set_quota(
-        self, name: str, *, cpu: float | None = None, bandwidth: float | str | None = None, networks: int | None = None
+        self,
+        name: str,
+        *,
+        cpu: float | None = None,
+        bandwidth: float | str | None = None,
+        networks: int | None = None,
+        ports: int | None = None,
+        links: int | None = None,
+        share: int | None = None,
     ) -> documents.TenantDocument:
         """Replace the whole quota. None is no limit."""
-        quota = {"cpu": cpu, "bandwidth": bandwidth, "networks": networks}
+        quota = _given(cpu=cpu, bandwidth=bandwidth, networks=networks, ports=ports, links=links, share=share)
         return self._call("PUT", _path("tenants", name) + "/quota", body=quota)
 
     def rotate_token(self, name: str) -> documents.TenantDocument:
@@ -178,6 +194,11 @@ class Client:
         content = None if body is None else json.dumps(body).encode()
         headers = {**(headers or {}), **({"Content-Type": "application/json"} if content else {})}
         return self._transport.send(Message(method, target, content, headers, already_done))
+
+
+def _given(**values: object) -> dict[str, object]:
+    """Without the nulls, which an older controller may not know the keys of."""
+    return {key: value for key, value in values.items() if value is not None}
 
 
 def _path(collection: str, name: str) -> str:

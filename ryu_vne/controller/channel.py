@@ -3,14 +3,14 @@
 import struct
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import groupby
-from typing import Any, TypeVar
+from typing import Any, NoReturn, TypeVar
 
 from ryu_vne.controller import decoding, encoding
 from ryu_vne.controller.framework import eventlet, parser
 from ryu_vne.controller.session import Answer, Session
 from ryu_vne.dataplane.changes import Change
 from ryu_vne.dataplane.rules import COOKIE, Flow, Rule, Table
-from ryu_vne.dataplane.switches import Refused, SwitchUnreachable
+from ryu_vne.dataplane.switches import MeterUse, Refused, SwitchUnreachable
 from ryu_vne.inventory.switch import SwitchInfo
 from ryu_vne.inventory.traffic import Counters
 
@@ -75,6 +75,14 @@ class Channel:
         [flows] = session.ask([parser.OFPFlowStatsRequest(session.datapath, table_id=table, **ours)])()
         return dict(_decoded(flows, decoding.packet_counts))
 
+    def meter_use(self, dpid: int, meters: Sequence[int]) -> Callable[[], dict[int, MeterUse]]:
+        try:
+            session = self.session(dpid)
+        except SwitchUnreachable as error:
+            return _raising(error)
+        wait = session.ask([parser.OFPMeterStatsRequest(session.datapath, meter_id=meter) for meter in meters])
+        return lambda: dict(use for answer in wait() for use in _decoded(answer, decoding.meter_use))
+
     def counters(self, dpid: int) -> Counters:
         session = self.session(dpid)
         requests = [parser.OFPMeterStatsRequest(session.datapath), parser.OFPPortStatsRequest(session.datapath)]
@@ -84,11 +92,16 @@ class Channel:
 
 def describe(session: Session) -> SwitchInfo:
     datapath = session.datapath
-    requests = [parser.OFPMeterFeaturesStatsRequest(datapath), parser.OFPGroupFeaturesStatsRequest(datapath)]
-    meters, groups = session.ask(requests)()
+    kinds = (
+        parser.OFPMeterFeaturesStatsRequest,
+        parser.OFPGroupFeaturesStatsRequest,
+        parser.OFPTableFeaturesStatsRequest,
+    )
+    meters, groups, tables = session.ask([kind(datapath) for kind in kinds])()
     max_meter = max(_decoded(meters, lambda body: [decoding.max_meter(body)]), default=0)
-    fast_failover = any(_decoded(groups, lambda body: [decoding.has_fast_failover(body)]))
-    return SwitchInfo(session.ports(), max_meter, fast_failover, datapath.vne_tables)
+    max_groups = max(_decoded(groups, lambda body: [decoding.max_groups(body)]), default=0)
+    max_flows = dict(_decoded(tables, decoding.table_sizes)).get(0) or None
+    return SwitchInfo(session.ports(), max_meter, max_groups, datapath.vne_tables, max_flows)
 
 
 def _decoded(answer: Answer, decode: Callable[[bytes], Iterable[T]]) -> Iterator[T]:
@@ -100,8 +113,8 @@ def _decoded(answer: Answer, decode: Callable[[bytes], Iterable[T]]) -> Iterator
         eventlet.sleep(0)
 
 
-def _raising(error: Exception) -> Callable[[], Refused]:
-    def wait() -> Refused:
+def _raising(error: Exception) -> Callable[[], NoReturn]:
+    def wait() -> NoReturn:
         raise error
 
     return wait

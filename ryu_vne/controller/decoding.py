@@ -12,6 +12,7 @@ from typing import Any
 from ryu_vne.controller.encoding import ETH_LLDP, ETH_VLAN, FIELDS, METER_FLAGS
 from ryu_vne.controller.framework import ofp
 from ryu_vne.dataplane.rules import Action, Bucket, Field, Flow, Group, Match, Meter
+from ryu_vne.dataplane.switches import MeterUse
 from ryu_vne.inventory.traffic import MeterCount
 
 _OTHER = Action("other")
@@ -61,6 +62,12 @@ def meter_counts(body: bytes) -> Iterator[tuple[int, MeterCount]]:
         yield number, MeterCount(offered, dropped, packets)
 
 
+def meter_use(body: bytes) -> Iterator[tuple[int, MeterUse]]:
+    for (number, count), (start, _) in zip(meter_counts(body), _records(body, 0, len(body), length_at=4), strict=True):
+        seconds, nanoseconds = unpack_from("!II", body, start + 32)
+        yield number, MeterUse(seconds + nanoseconds / 1e9, (count.offered_bytes - count.dropped_bytes) / 125)
+
+
 def sent_bytes(body: bytes) -> Iterator[tuple[int, int]]:
     for start in range(0, len(body), ofp.OFP_PORT_STATS_SIZE):
         port, sent = unpack_from("!I28xQ", body, start)
@@ -74,8 +81,16 @@ def max_meter(body: bytes) -> int:
     return min(most, ofp.OFPM_MAX) if band_types >> ofp.OFPMBT_DROP & 1 and capabilities & needed == needed else 0
 
 
-def has_fast_failover(body: bytes) -> bool:
-    return bool(unpack_from("!I", body)[0] >> ofp.OFPGT_FF & 1)
+def max_groups(body: bytes) -> int:
+    """How many fast-failover groups a switch has. One that has the type but gives no number is taken at its word."""
+    types, most = unpack_from("!I16xI", body)
+    return (most or ofp.OFPG_MAX) if types >> ofp.OFPGT_FF & 1 else 0
+
+
+def table_sizes(body: bytes) -> Iterator[tuple[int, int]]:
+    for start, _ in _records(body, 0, len(body), length_at=0):
+        table, entries = unpack_from("!2xB57xI", body, start)
+        yield table, entries
 
 
 def _records(body: bytes, start: int, end: int, *, length_at: int) -> Iterator[tuple[int, int]]:

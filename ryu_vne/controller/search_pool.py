@@ -6,8 +6,8 @@ import time
 
 from ryu_vne.controller.framework import eventlet, green_socket
 from ryu_vne.controller.search_worker import Channel
-from ryu_vne.model import Request, Result
 from ryu_vne.planning.placement import Job
+from ryu_vne.planning.suggestion import Decision
 from ryu_vne.service.errors import Unavailable
 
 MAX_WORKERS = 16
@@ -45,7 +45,7 @@ class SearchPool:
         self._room = eventlet.Semaphore(MAX_WORKERS)
         eventlet.spawn_n(self._shrink)
 
-    def __call__(self, job: Job, suggest: bool) -> tuple[Result, Request | None]:
+    def __call__(self, job: Job, suggest: bool) -> Decision:
         with self._room:
             worker = self._take()
             try:

@@ -3,10 +3,13 @@
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 
+from ryu_vne.dataplane.overdrafts import Overdrafts, Place, Timer
 from ryu_vne.dataplane.pipeline import base_rules, network_rules
 from ryu_vne.dataplane.reconciler import Reconciler, SwitchFailed
+from ryu_vne.dataplane.routes import Bursts
 from ryu_vne.dataplane.rules import Tables
-from ryu_vne.model.network import Network
+from ryu_vne.dataplane.switches import Switches
+from ryu_vne.model.network import Network, Port
 
 # Frames already on the old path get this long to leave it.
 IN_FLIGHT_SECONDS = 0.2
@@ -15,16 +18,23 @@ AVOID_SECONDS = 60.0
 
 
 class Installer:
-    def __init__(
-        self, reconciler: Reconciler, burst_ms: int, clock: Callable[[], float], sleep: Callable[[float], None]
-    ) -> None:
+    def __init__(self, reconciler: Reconciler, switches: Switches, bursts: Bursts, timer: Timer) -> None:
         self.base_rules: Tables = {}
-        self._reconciler, self._burst_ms = reconciler, burst_ms
-        self._clock, self._sleep = clock, sleep
+        self.overdrafts = Overdrafts(reconciler, switches, timer)
+        self._reconciler, self._bursts = reconciler, bursts
+        self._clock, self._sleep = timer.monotonic, timer.sleep
         self._avoid_until: dict[int, float] = {}
 
     def rules(self, network: Network | None, unlike: Network | None = None) -> Tables:
-        return network_rules(network, self._burst_ms, unlike)
+        return network_rules(network, self._bursts, unlike)
+
+    def set_shaped(self, ports: frozenset[Port]) -> frozenset[Port]:
+        """Returns the ports that this changes. The networks on them need a `refresh`."""
+        was, self._bursts = self._bursts.shaped, self._bursts._replace(shaped=ports)
+        return was ^ ports
+
+    def refresh(self, network: Network) -> None:
+        self._reconciler.restore(self.rules(network))
 
     def adopt(self, network: Network) -> None:
         """Want the rules of a network that the switches should hold already."""
@@ -41,23 +51,33 @@ class Installer:
 
     @contextmanager
     def install(
-        self, old: Network | None, new: Network | None, before_break: Callable[[], None], *, spare_absent: bool
+        self,
+        tenant: str,
+        old: Network | None,
+        new: Network | None,
+        before_break: Callable[[], None],
+        *,
+        spare_absent: bool,
     ) -> Iterator[None]:
         """Inside, traffic is on `new`. Leaving removes the old rules; an error puts them back. Raises SwitchFailed."""
         old_rules, new_rules = self.rules(old, unlike=new), self.rules(new, unlike=old)
+        tally = self.overdrafts.tally(_learning_meters(old) | _learning_meters(new))
         try:
-            self._reconciler.install(new_rules, spare_absent=spare_absent)
+            self._reconciler.install(new_rules, tally, spare_absent=spare_absent)
             yield
         except Exception as error:
             if isinstance(error, SwitchFailed):
                 self._avoid_until[error.dpid] = self._clock() + AVOID_SECONDS
-            self._reconciler.restore(old_rules)
+            self._reconciler.restore(old_rules, tally)
             self._let_frames_leave(new_rules, old_rules)
-            self._reconciler.retire(new_rules, old_rules)
+            self._reconciler.retire(new_rules, old_rules, tally)
             raise
-        self._let_frames_leave(old_rules, new_rules)
-        before_break()
-        self._reconciler.retire(old_rules, new_rules)
+        else:
+            self._let_frames_leave(old_rules, new_rules)
+            before_break()
+            self._reconciler.retire(old_rules, new_rules, tally)
+        finally:
+            self.overdrafts.settle(tenant, tally)
 
     def failed_lately(self) -> set[int]:
         return {dpid for dpid, until in self._avoid_until.items() if until > self._clock()}
@@ -71,3 +91,11 @@ class Installer:
     def _let_frames_leave(self, rules: Tables, keep: Tables) -> None:
         if keep and any(table.keys() - keep.get(dpid, {}).keys() for dpid, table in rules.items()):
             self._sleep(IN_FLIGHT_SECONDS)
+
+
+def _learning_meters(network: Network | None) -> set[Place]:
+    """They carry none of a tenant's traffic."""
+    nodes = network.lan.nodes if network and network.lan else {}
+    return {
+        (network.hosts[name], node.learning_meter) for name, node in nodes.items() if network and node.learning_meter
+    }

@@ -5,15 +5,16 @@ virtual node it is, and for which it is bound. On a cable, the tag's priority sa
 decided once, so switches that disagree on an address cannot multiply a frame.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from enum import IntEnum
 
 from ryu_vne.dataplane.lan_paths import Adjacency, next_hops, spanning_tree
-from ryu_vne.dataplane.routes import Actions, Placed, enter, last_hops, meter, send, toward, transit
+from ryu_vne.dataplane.routes import Actions, Bursts, Placed, enter, last_hops, send, toward, transit
 from ryu_vne.dataplane.rules import CONTROLLER_PORT, Action, Field, Flow, Match, Meter, Priority
 from ryu_vne.model.lan import ADDRESSES_PER_ENDPOINT
-from ryu_vne.model.network import End, Lan, Network, Wire
+from ryu_vne.model.network import End, Lan, Network, Port, Wire
 
 ADDRESS_TABLE, FORWARDING_TABLE = 1, 2
 # 802.1p's "best effort" and "background".
@@ -35,13 +36,13 @@ class LanPriority(IntEnum):
     DEFAULT = 38_000
 
 
-def lan_rules(network: Network, burst_ms: int, unlike: Network | None) -> Placed:
+def lan_rules(network: Network, bursts: Bursts, unlike: Network | None) -> Placed:
     assert network.lan is not None
     same: dict[int, int] = {}
     if unlike and unlike.lan and _without_addresses(unlike) == _without_addresses(network):
         same = unlike.lan.addresses
     else:
-        yield from _Forwarding(network, network.lan, burst_ms).rules()
+        yield from _Forwarding(network, network.lan, bursts).rules()
     yield from _address_rules(network, network.lan, same)
 
 
@@ -79,8 +80,8 @@ def _address_rules(network: Network, lan: Lan, same: dict[int, int]) -> Placed:
 class _Forwarding:
     """Every rule that does not depend on what was learned."""
 
-    def __init__(self, network: Network, lan: Lan, burst_ms: int) -> None:
-        self._lan, self._burst_ms, self._flood_rate = lan, burst_ms, network.request.flood_rate
+    def __init__(self, network: Network, lan: Lan, bursts: Bursts) -> None:
+        self._lan, self._bursts, self._flood_rate = lan, bursts, network.request.flood_rate
         self._nodes = {node.number: node for node in lan.nodes.values()}
         self._dpids = {node.number: network.hosts[name] for name, node in lan.nodes.items()}
         self._endpoints = {lan.nodes[name].number: end for name, end in network.ends() if end.is_endpoint}
@@ -101,19 +102,34 @@ class _Forwarding:
             for table in range(ADDRESS_TABLE, lan.tables):
                 actions = _goto(FORWARDING_TABLE) if table == ADDRESS_TABLE else ()
                 yield dpid, Flow(LanPriority.DEFAULT, Match(fields=(_field(lan=lan.id),)), actions, table)
+        everyone, senders = {end.port for end in self._endpoints.values()}, self._senders()
         for number, node in self._nodes.items():
-            yield self._dpids[number], meter(node.flood_meter, self._flood_rate, self._burst_ms)
+            yield self._dpids[number], self._bursts.meter(node.flood_meter, self._flood_rate, everyone)
         for number, end in self._endpoints.items():
             yield from ((end.port.dpid, rule) for rule in self._from_endpoint(number, end))
         for (source, target), wire in self._wires.items():
-            yield wire.source.port.dpid, meter(wire.source.meter, self._adjacency[source][target], self._burst_ms)
+            rate = self._adjacency[source][target]
+            yield (
+                wire.source.port.dpid,
+                self._bursts.meter(wire.source.meter, rate, senders[source, target] or everyone),
+            )
             yield from transit(wire)
             yield from ((wire.target.port.dpid, flow) for flow in self._from_link(source, target, wire))
+
+    def _senders(self) -> dict[tuple[int, int], set[Port]]:
+        """For each direction of each link, the access ports whose unicast takes it."""
+        senders: dict[tuple[int, int], set[Port]] = defaultdict(set)
+        for following in self._next.values():
+            for at, end in self._endpoints.items():
+                while at in following:
+                    senders[at, following[at]].add(end.port)
+                    at = following[at]
+        return senders
 
     def _from_endpoint(self, number: int, end: End) -> Iterator[Flow | Meter]:
         lan, node, port = self._lan, self._nodes[number], end.port.number
         assert node.source_meter and node.learning_meter
-        yield meter(node.source_meter, self._flood_rate, self._burst_ms)
+        yield self._bursts.meter(node.source_meter, self._flood_rate, [end.port])
         yield Meter(node.learning_meter, LEARNING_KBPS, LEARNING_BURST_KBIT)
         admit = (Action("set_pcp", UNICAST_PCP), *_goto(ADDRESS_TABLE, lan=lan.id, origin=number, at=number, to=0))
         if end.vlan is None:

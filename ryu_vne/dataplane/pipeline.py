@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 
 from ryu_vne.dataplane.lan import lan_rules
-from ryu_vne.dataplane.routes import Actions, Placed, enter, last_hops, meter, send, tagged_flow, toward, transit
+from ryu_vne.dataplane.routes import Actions, Bursts, Placed, enter, last_hops, send, tagged_flow, toward, transit
 from ryu_vne.dataplane.rules import CONTROLLER_PORT, Action, Field, Flow, Match, Priority, Table, Tables
 from ryu_vne.model.network import End, Network, Wire
 
@@ -26,21 +26,22 @@ def base_rules(access_ports: Iterable[int], muted_ports: Collection[int]) -> Tab
     return {flow.key: flow for flow in flows}
 
 
-def network_rules(network: Network | None, burst_ms: int, unlike: Network | None = None) -> Tables:
+def network_rules(network: Network | None, bursts: Bursts, unlike: Network | None = None) -> Tables:
     """A network's rules by dpid. It may leave out those that are the same in `unlike`, another version of it."""
     tables: Tables = defaultdict(dict)
     if network:
-        for dpid, rule in (lan_rules if network.lan else _wire_rules)(network, burst_ms, unlike):
+        for dpid, rule in (lan_rules if network.lan else _wire_rules)(network, bursts, unlike):
             tables[dpid][rule.key] = rule
     return dict(tables)
 
 
-def _wire_rules(network: Network, burst_ms: int, unlike: Network | None) -> Placed:
+def _wire_rules(network: Network, bursts: Bursts, unlike: Network | None) -> Placed:
     same = list(unlike.routed_links()) if unlike and not unlike.lan else []
     for index, (link, wire) in enumerate(network.routed_links()):
         if not wire.is_suspended and same[index : index + 1] != [(link, wire)]:
             for direction in (wire, wire.reversed()):
-                yield direction.source.port.dpid, meter(direction.source.meter, link.bandwidth, burst_ms)
+                end = direction.source
+                yield end.port.dpid, bursts.meter(end.meter, link.bandwidth, [end.port])
                 yield from _one_way(direction)
 
 

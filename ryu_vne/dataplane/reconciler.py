@@ -2,11 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable
+from typing import cast
 
 from ryu_vne.dataplane.changes import Change, additions, difference, in_order, removals
 from ryu_vne.dataplane.rules import Group, Meter, Rule, Tables
 from ryu_vne.dataplane.switches import Refused, Switches, SwitchUnreachable
 from ryu_vne.model.network import GROUP_IDS
+
+# Told of a switch's meters, as they are and as they will be, just before the change is sent.
+MeterWatch = Callable[[int, list[tuple[Meter | None, Meter | None]]], None]
 
 
 class SwitchFailed(Exception):
@@ -38,7 +42,7 @@ class Reconciler:
         for dpid, table in tables.items():
             self._wanted[dpid].update(table)
 
-    def install(self, tables: Tables, *, spare_absent: bool = False) -> None:
+    def install(self, tables: Tables, watch: MeterWatch | None = None, *, spare_absent: bool = False) -> None:
         """Add rules, and once every switch has them, alter those that carry traffic. Raises SwitchFailed.
 
         With `spare_absent`, a switch that is already out of sync fails nothing, and gets its rules when it is back.
@@ -47,17 +51,23 @@ class Reconciler:
         spared = tables.keys() - self.in_sync if spare_absent else set()
         for command in ("add", "modify"):
             step = {dpid: [change for change in some if change.command == command] for dpid, some in changes.items()}
-            if failures := [failure for failure in self._apply(step) if failure.dpid not in spared]:
+            if failures := [failure for failure in self._apply(step, watch) if failure.dpid not in spared]:
                 raise failures[0]
 
-    def restore(self, tables: Tables) -> None:
+    def restore(self, tables: Tables, watch: MeterWatch | None = None) -> None:
         """Put rules back as they were. A switch that fails is mended by its next synchronisation."""
-        self._apply_or_doubt({dpid: additions(table, self._wanted[dpid]) for dpid, table in tables.items()})
+        self._apply_or_doubt({dpid: additions(table, self._wanted[dpid]) for dpid, table in tables.items()}, watch)
 
-    def retire(self, tables: Tables, keep: Tables) -> None:
+    def retire(self, tables: Tables, keep: Tables, watch: MeterWatch | None = None) -> None:
         """Delete the rules in `tables` that `keep` has no use for."""
         changes = {dpid: removals(keep.get(dpid, {}), table) for dpid, table in tables.items()}
-        self._apply_or_doubt({d: [c for c in some if c.rule.key in self._wanted[d]] for d, some in changes.items()})
+        self._apply_or_doubt(
+            {d: [c for c in some if c.rule.key in self._wanted[d]] for d, some in changes.items()}, watch
+        )
+
+    def meter(self, dpid: int, number: int) -> Meter | None:
+        """The meter of that id that is wanted now."""
+        return cast(Meter | None, self._wanted[dpid].get(("meter", number)))
 
     def doubt(self, dpid: int) -> None:
         """Stop trusting a switch until it has been read again."""
@@ -104,13 +114,17 @@ class Reconciler:
             self.version += 1
         return drift, refused
 
-    def _apply_or_doubt(self, changes: dict[int, list[Change]]) -> None:
-        for failure in self._apply(changes):
+    def _apply_or_doubt(self, changes: dict[int, list[Change]], watch: MeterWatch | None) -> None:
+        for failure in self._apply(changes, watch):
             self.doubt(failure.dpid)
 
-    def _apply(self, changes: dict[int, list[Change]]) -> list[SwitchFailed]:
+    def _apply(self, changes: dict[int, list[Change]], watch: MeterWatch | None) -> list[SwitchFailed]:
         pending = {}
         for dpid, some in changes.items():
+            if watch and (meters := [(command, rule) for command, rule in some if isinstance(rule, Meter)]):
+                watch(
+                    dpid, [(self.meter(dpid, new.id), None if command == "delete" else new) for command, new in meters]
+                )
             for command, rule in some:
                 if command == "delete":
                     del self._wanted[dpid][rule.key]

@@ -1,22 +1,28 @@
 """The rules that carry a virtual link's frames from its first switch to its last, in a wire and in a LAN alike."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import pairwise
+from typing import NamedTuple
 
 from ryu_vne.dataplane.rules import IN_PORT, Action, Bucket, Flow, Group, Match, Meter, Priority, Rule
+from ryu_vne.model.burst import burst_kbit
 from ryu_vne.model.network import Hop, Port, Wire
-
-# Two jumbo frames, so that the slowest link still passes full-size packets.
-MIN_BURST_KBIT = 150
 
 Actions = tuple[Action, ...]
 # Rules, each with its switch's dpid.
 Placed = Iterator[tuple[int, Rule]]
 
 
-def meter(number: int, rate: int, burst_ms: int) -> Meter:
-    return Meter(number, rate, max(MIN_BURST_KBIT, rate * burst_ms // 1000))
+class Bursts(NamedTuple):
+    """Meters' bursts, as time at their rate. One that only `shaped` ports send through gets the short one."""
+
+    long_ms: int
+    short_ms: int
+    shaped: frozenset[Port] = frozenset()
+
+    def meter(self, number: int, rate: int, senders: Iterable[Port]) -> Meter:
+        return Meter(number, rate, burst_kbit(rate, self.short_ms if self.shaped.issuperset(senders) else self.long_ms))
 
 
 def transit(wire: Wire) -> Placed:

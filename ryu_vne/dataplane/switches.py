@@ -1,7 +1,7 @@
 """What the reconciler needs of switches."""
 
 from collections.abc import Callable, Hashable, Sequence
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from ryu_vne.dataplane.changes import Change
 from ryu_vne.dataplane.rules import Table
@@ -15,6 +15,13 @@ class SwitchUnreachable(Exception):
 Refused = list[tuple[Change, str]]
 
 
+class MeterUse(NamedTuple):
+    """How long a meter has been on its switch, and the kbit that it has let through."""
+
+    seconds: float
+    kbit: float
+
+
 class Switches(Protocol):
     """Calls to one switch take effect in the order made. Whatever waits may raise SwitchUnreachable."""
 
@@ -26,3 +33,6 @@ class Switches(Protocol):
 
     def packet_counts(self, dpid: int, table: int) -> dict[Hashable, int]:
         """How many frames each of our flows in a table has matched, by the flow's key."""
+
+    def meter_use(self, dpid: int, meters: Sequence[int]) -> Callable[[], dict[int, MeterUse]]:
+        """Queue the question without waiting, so that it is answered just ahead of the next change."""

@@ -13,10 +13,13 @@ class PortInfo(NamedTuple):
 
 
 class SwitchInfo(NamedTuple):
+    """`max_groups` counts those for fast failover. `max_flows` is the size of a table, where the switch tells it."""
+
     ports: dict[int, PortInfo]
     max_meter: int
-    fast_failover: bool
+    max_groups: int
     tables: int
+    max_flows: int | None = None
 
     def is_up(self, number: int) -> bool:
         return number in self.ports and self.ports[number].up

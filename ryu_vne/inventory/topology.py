@@ -1,5 +1,6 @@
 """The topology file laid over what was discovered: names, capacities and access ports."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -9,17 +10,21 @@ import networkx as nx
 
 from ryu_vne.inventory.discovered import Discovered
 from ryu_vne.model import Path, Substrate, SubstrateLink, SubstrateNode
-from ryu_vne.model.network import Cable, Drain, Hop, Port
-from ryu_vne.model.substrate import DEFAULT_BANDWIDTH, DEFAULT_CPU, unused_id
+from ryu_vne.model.network import GROUP_IDS, Cable, Drain, Hop, Port
+from ryu_vne.model.substrate import DEFAULT_BANDWIDTH, DEFAULT_CPU, AccessPort, unused_id
 
 
 @dataclass(frozen=True)
 class Defaults:
-    """For what the file does not say. None stands for the port's speed, and for the upper half of a switch's meters."""
+    """For what the file does not say. None stands for the port's speed, and for the upper half of a switch's meters.
+
+    `headroom` is the percentage of every link and access port that is never booked.
+    """
 
     cpu: int = DEFAULT_CPU
     bandwidth: int | None = None
     meter_ids: range | None = None
+    headroom: float = 0
 
 
 class Topology:
@@ -64,6 +69,15 @@ class Topology:
         return {port: link.id for link in self.declared.links for port in self._named_ports(link)}
 
     @cached_property
+    def port_details(self) -> dict[Port, AccessPort]:
+        """The access ports of which the file gives more than the number."""
+        return {Port(node.dpid, port.number): port for node in self.declared.nodes for port in node.port_details}
+
+    @cached_property
+    def port_capacities(self) -> dict[Port, int]:
+        return {port: facts.bandwidth for port, facts in self.port_details.items() if facts.bandwidth is not None}
+
+    @cached_property
     def _switches_as_substrate(self) -> Substrate:
         return Substrate(self.nodes.values(), ())
 
@@ -82,9 +96,18 @@ class Topology:
     def describe(self, port: Port) -> str:
         return f"port {port.number} of switch {self.name(port.dpid)}"
 
+    def details(self, port: Port) -> AccessPort:
+        return self.port_details.get(port) or AccessPort(port.number)
+
+    def headroom(self, capacity: int) -> int:
+        return math.ceil(round(capacity * self._defaults.headroom / 100, 6))
+
+    def bookable(self, capacity: int) -> int:
+        return capacity - self.headroom(capacity)
+
     def port_name(self, port: Port) -> str:
         """What a request may call it: the file's name, or else the switch's if no other port has that."""
-        if port.dpid in self.nodes and (name := self.nodes[port.dpid].access_port(port.number).name):
+        if name := self.details(port).name:
             return name
         info = self.switches[port.dpid].ports.get(port.number) if port.dpid in self.switches else None
         is_telling = info and info.name and self.find_ports(info.name) == [port]
@@ -120,6 +143,9 @@ class Topology:
         most = self.switches[dpid].max_meter if dpid in self.switches else 0
         chosen = self._defaults.meter_ids or range(most // 2 + 1, most + 1)
         return range(chosen.start, min(chosen.stop, most + 1))
+
+    def group_ids(self, dpid: int) -> range:
+        return GROUP_IDS[: self.switches[dpid].max_groups if dpid in self.switches else 0]
 
     def access_ports(self, dpid: int) -> list[Port]:
         """The ports that can take endpoints now."""

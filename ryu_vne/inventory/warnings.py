@@ -20,7 +20,7 @@ def switch_warnings(topology: Topology) -> Iterator[str]:
             yield f"switch {node.id} (dpid {dpid}) is not in the topology file"
         if not topology.meter_ids(dpid):
             yield f"switch {node.id} has no meters that we may use, so it hosts no virtual node"
-        if not switch.fast_failover:
+        if not switch.max_groups:
             yield f"switch {node.id} has no fast-failover groups, so protected networks avoid it"
         if switch.tables < LEAST_TABLES:
             yield f"switch {node.id} has {counted(switch.tables, 'flow table')}, so it hosts no node of a LAN"

@@ -44,7 +44,7 @@ class Fabric:
         }
         self.cables = {link.id: self._add_cable(link) for link in substrate.links}
         access = [(node.id, port) for node in substrate.nodes for port in node.access_ports or ()]
-        self.uplinks = {place: number for number, place in enumerate(access, 1)}
+        self.uplinks = {place: f"uplink-{number}" for number, place in enumerate(access, 1)}
         self._build()
 
     def connect(self, targets: Sequence[str], switch_ids: Iterable[str]) -> None:
@@ -75,9 +75,9 @@ class Fabric:
         cables = self.cables.values()
         self.namespace.batch("ip", chain.from_iterable(cable.creation() for cable in cables))
         commands = self.ovs.add_bridge(HYPERVISOR)
-        for (switch_id, port), number in self.uplinks.items():
+        for number, ((switch_id, port), uplink) in enumerate(self.uplinks.items(), 1):
             switch = self.switches[switch_id]
-            near, far = switch.patches[port] = self._device(switch, port), f"uplink-{number}"
+            near, far = switch.patches[port] = self._device(switch, port), uplink
             commands += add_port(HYPERVISOR, far, number, "type=patch", f"options:peer={near}")
         self.ovs.transact(chain(commands, *(switch.creation() for switch in self.switches.values())))
         # Only now: Open vSwitch removes the queueing discipline of a port that it is given.

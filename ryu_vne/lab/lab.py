@@ -29,7 +29,7 @@ class Lab:
 
     `topology` is anything that `load_substrate` reads. The controllers run `ryu-vne serve` with `serve_arguments`
     and the variables in `environment`, on `state` or else on a file of the lab's own. With `connect=False` the
-    switches wait for `connect()`.
+    switches wait for `connect()`. With `shaped=False`, hosts have no shapers and meters have the long burst.
     """
 
     def __init__(
@@ -43,8 +43,10 @@ class Lab:
         connect: bool = True,
         api_port: int = 0,
         token: str | None = None,
+        shaped: bool = True,
     ) -> None:
-        self.substrate = wired(load_substrate(topology))
+        self.substrate = wired(load_substrate(topology), shaped=shaped)
+        self._shaped = shaped
         self.token = token or secrets.token_urlsafe(32)
         self.controllers: list[Controller] = []
         self._serve_arguments = serve_arguments
@@ -120,7 +122,7 @@ class Lab:
         self.topology_file.write_text(json.dumps(dump_substrate(self.substrate)))
         self.state = self._state or str(self.directory / "state.db")
         self.fabric = Fabric(self.substrate, self.directory, self._cleanup)
-        self.hypervisor = Hypervisor(self.fabric)
+        self.hypervisor = Hypervisor(self.fabric, shaped=self._shaped)
         for index, api_port in enumerate(self._api_ports):
             self._start_controller(index, api_port)
         if self._connect:

@@ -1,5 +1,6 @@
 """Mininet's nodes, made to live in a lab's namespace while the Python process stays in the user's."""
 
+import json
 import os
 import subprocess
 from collections.abc import Sequence
@@ -44,6 +45,12 @@ class Host(_LabNode, mininet.node.Host):
 
     def IP(self, intf: object = None) -> str:
         return self.address
+
+    def unshape(self) -> None:
+        """Remove its shapers, as a tenant who does not cooperate would."""
+        shapers = json.loads(self.namespace.run("tc", "-json", "qdisc", "show"))
+        devices = (each["dev"] for each in shapers if each.get("root") and each["kind"] != "noqueue")
+        self.namespace.batch("tc", (f"qdisc delete dev {device} root" for device in devices))
 
     def terminate(self) -> None:
         if self.shell:

@@ -43,6 +43,10 @@ class OpenVSwitch:
             daemon.kill()
             daemon.wait()
 
+    def run(self, command: Command) -> str:
+        """Run any command in the daemons' namespace, where Open vSwitch's tools find them."""
+        return run(self._namespace.command(*command), environment=self._environment)
+
     def vsctl(self, *arguments: str) -> str:
         return run(["ovs-vsctl", *arguments], environment=self._environment)
 

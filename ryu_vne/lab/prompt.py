@@ -149,7 +149,7 @@ class _Prompt(CLI):
             if not pairs:
                 raise LabError("name two connected hosts of one network; `hosts` lists them")
             source, target = pairs[0]
-            print(f"{source.name} -> {target.name}: {throughput(source, target, udp=udp):.1f} Mbit/s")
+            print(f"{source.name} -> {target.name}: {throughput(source, target, udp=udp, congestion=None):.1f} Mbit/s")
 
     def _pairs(self) -> list[tuple[Host, Host]]:
         return [pair for guests in self._lab.hypervisor.networks.values() for pair in guests.connected_pairs()]

@@ -32,27 +32,37 @@ def frames_received(host: Host) -> int:
     return sum(int(row[2]) for row in rows if row[0].startswith("eth"))
 
 
-def throughput(source: Host, target: Host, seconds: int = 3, *, udp: float | None = None) -> float:
+def throughput(
+    source: Host, target: Host, seconds: int = 3, *, udp: float | None = None, congestion: str | None = "cubic"
+) -> float:
     """Mbit/s of payload that arrive, by TCP or from a UDP stream sent at `udp` Mbit/s."""
-    with Transfer(source, target, seconds, udp=udp) as transfer:
+    with Transfer(source, target, seconds, udp=udp, congestion=congestion) as transfer:
         return transfer.result()
 
 
 class Transfer(ExitStack):
     """An iperf3 run that starts at once, so that several can share the network. Use it in a `with`.
 
-    TCP's congestion control is Linux's usual one whatever this machine prefers, so that figures can be compared.
+    TCP is CUBIC, so that figures can be compared, unless `congestion` names another or is None for the machine's own.
     """
 
     def __init__(
-        self, source: Host, target: Host, seconds: int = 3, *, udp: float | None = None, congestion: str = "cubic"
+        self,
+        source: Host,
+        target: Host,
+        seconds: int = 3,
+        *,
+        udp: float | None = None,
+        congestion: str | None = "cubic",
     ) -> None:
         super().__init__()
         self._seconds = seconds
         self._name = f"iperf3 from {source.name} to {target.name}"
         port = next(_ports)
         common = ["iperf3", "--json", "--port", str(port), "--interval", str(INTERVAL)]
-        mode = ["--congestion", congestion] if udp is None else ["--udp", "--bitrate", f"{udp}M"]
+        mode = ["--congestion", congestion] if congestion else []
+        if udp is not None:
+            mode = ["--udp", "--bitrate", f"{udp}M"]
         with ExitStack() as started:
             self._server = _start(started, target, [*common, "--server", "--one-off", "--bind", target.address])
             sockets = Path(f"/proc/{target.pid}/net/tcp")

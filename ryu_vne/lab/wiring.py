@@ -27,10 +27,11 @@ SMALL_MESH = {
 }
 
 
-def wired(substrate: Substrate) -> Substrate:
+def wired(substrate: Substrate, *, shaped: bool = True) -> Substrate:
     """The substrate with every port numbered, keeping the numbers that it gives.
 
-    No capacity stays assumed: the lab shapes each link to its figure, whatever speed a veth reports.
+    No capacity stays assumed: the lab shapes each link to its figure, whatever speed a veth reports. Every access
+    port is marked `shaped`, or none is.
     """
     used = {node.id: set(node.access_ports or ()) for node in substrate.nodes}
     for link in substrate.links:
@@ -51,6 +52,12 @@ def wired(substrate: Substrate) -> Substrate:
         if node.access_ports is None
         else node
         for node in substrate.nodes
+    ]
+    nodes = [
+        replace(
+            node, port_details=tuple(replace(node.access_port(port), shaped=shaped) for port in node.access_ports or ())
+        )
+        for node in nodes
     ]
     links = [
         replace(

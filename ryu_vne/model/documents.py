@@ -115,10 +115,14 @@ class LinkEnds(TypedDict):
 
 
 class LinkDocument(LinkEnds):
-    """`free` is negative on a link whose capacity fell below its bookings. `measured` is the busier direction."""
+    """`headroom` is never booked, and is not `free`. `measured` is the busier direction.
+
+    `free` is negative on a link whose capacity fell below its bookings.
+    """
 
     state: Literal["up", "down", "damped", "drained", "unknown"]
     capacity: float
+    headroom: float
     reserved: float
     free: float
     measured: float | None
@@ -153,13 +157,21 @@ class PortUserDocument(TypedDict):
 
 
 class PortDocument(TypedDict):
-    """An access port. `name` is what a request calls it, and `up` whether it can take endpoints now."""
+    """An access port. `name` is what a request calls it, and `up` whether it can take endpoints now.
+
+    `capacity` and `free` are null where the topology file gives the port no bandwidth.
+    """
 
     name: str
     switch: str
     port: int
     up: bool
+    owner: str | None
+    shared: bool
+    shaped: bool
+    capacity: float | None
     reserved: float
+    free: float | None
     endpoints: list[PortUserDocument]
 
 
@@ -191,17 +203,25 @@ class TopologyDocument(TypedDict):
 
 
 class QuotaDocument(TypedDict):
-    """Null is no limit."""
+    """Null is no limit, except that with any other limit a null `share` is 50 and null `networks` is 10,000."""
 
     cpu: float | None
     bandwidth: float | None
     networks: int | None
+    ports: int | None
+    links: int | None
+    share: int | None
 
 
 class UsageDocument(TypedDict):
+    """`backup` is the part of `bandwidth` that is protected. It is held twice, and counts once against the quota."""
+
     cpu: float
     bandwidth: float
+    backup: float
     networks: int
+    ports: int
+    links: int
 
 
 class TenantDocument(TypedDict):

@@ -10,9 +10,12 @@ TENANT_CREATED = "tenant-created"
 
 @dataclass(frozen=True, slots=True)
 class Event:
+    """The tenant reads `tenant_detail` in place of `detail`, where there is one."""
+
     time: float
     actor: str
     kind: str
     detail: str
     tenant: str | None = None
     network: str | None = None
+    tenant_detail: str | None = None

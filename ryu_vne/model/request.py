@@ -81,6 +81,15 @@ class Request:
         narrowest = min(link.bandwidth for link in self.links)
         return min(narrowest, MOST_FLOOD, max(LEAST_FLOOD, narrowest // FLOOD_DIVISOR))
 
+    def endpoint_rates(self) -> dict[str, int]:
+        """What each node that has an endpoint books on its access port: its links, and in a LAN the floods once."""
+        rates: dict[str, int] = {}
+        hosts, flood = {node.id for node in self.nodes if node.kind == "host"}, self.flood_rate
+        for link in self.links:
+            for node in hosts.intersection((link.source, link.target)):
+                rates[node] = rates.get(node, flood) + link.bandwidth
+        return rates
+
     def as_wires(self) -> "Request":
         """The request whose links have all the bandwidth that this one books."""
         if not self.lan:

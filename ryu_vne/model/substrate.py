@@ -13,10 +13,18 @@ DEFAULT_BANDWIDTH = 1_000_000
 
 @dataclass(frozen=True, slots=True)
 class AccessPort:
-    """What the file says of an access port."""
+    """What the file says of an access port.
+
+    Only the `owner`'s networks use it. No untagged node takes a `shared` one. Behind a `shaped` one, each endpoint is
+    held to its rate before it reaches the switch.
+    """
 
     number: int
     name: str | None = None
+    bandwidth: int | None = None
+    owner: str | None = None
+    shared: bool = False
+    shaped: bool = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,8 +3,9 @@
 from ryu_vne.inventory.topology import Topology
 from ryu_vne.model import Path
 from ryu_vne.model.lan import LAN_IDS
-from ryu_vne.model.network import GROUP_IDS, End, Hop, Port, Wire
-from ryu_vne.planning.bookings import Bookings, Pool
+from ryu_vne.model.network import End, Hop, Port, Wire
+from ryu_vne.planning.bookings import Bookings
+from ryu_vne.planning.footprint import Pool
 
 
 class Exhausted(Exception):
@@ -64,7 +65,7 @@ class Allocator:
         return vlan
 
     def _group(self, dpid: int, link: str) -> int:
-        group = self._take([("group", dpid)], GROUP_IDS)
+        group = self._take([("group", dpid)], self._topology.group_ids(dpid))
         if group is None:
             raise Exhausted(f"switch {self._topology.name(dpid)} has run out of groups", link=link)
         return group

@@ -8,8 +8,7 @@ from ryu_vne.model import Embedding, Request, VirtualNode
 from ryu_vne.model.lan import LEAST_TABLES, MOST_TABLES, NODE_NUMBERS
 from ryu_vne.model.network import NO_PORT, End, Lan, LanNode, Network, Port, Wire
 from ryu_vne.planning.allocator import Allocator, Exhausted
-from ryu_vne.planning.availability import Availability
-from ryu_vne.planning.bookings import Footprint
+from ryu_vne.planning.allowance import Allowance
 from ryu_vne.planning.placement import NamedPort, Remainder
 
 
@@ -17,14 +16,15 @@ class Assembly:
     """Keeps what `rest` says can stay of the `old` network. Its methods raise Exhausted."""
 
     def __init__(
-        self, free: Availability, request: Request, old: Network | None, rest: Remainder, embedding: Embedding
+        self, allowance: Allowance, request: Request, old: Network | None, rest: Remainder, embedding: Embedding
     ) -> None:
+        free, self._allowance = allowance.free, allowance
         self.hosts = {node.id: free.topology.dpids[embedding.nodes[node.id]] for node in request.nodes}
         self._free, self._request, self._old, self._rest, self._embedding = free, request, old, rest, embedding
         self._allocator = Allocator(free.topology, free.bookings, free.vlans)
         self._degree = Counter(end for link in request.links for end in (link.source, link.target))
 
-    def wires(self, named: dict[str, NamedPort], own: Footprint) -> tuple[Wire, ...]:
+    def wires(self, named: dict[str, NamedPort]) -> tuple[Wire, ...]:
         request, embedding, allocator = self._request, self._embedding, self._allocator
         wires = self._kept_wires()
         kept: dict[str, End] = {}
@@ -32,9 +32,7 @@ class Assembly:
             kept = {node: end for node, end in self._old.ends() if node in self._rest.steady and self._degree[node]}
         for index, wire in wires.items():
             kept[request.links[index].source], kept[request.links[index].target] = wire.source, wire.target
-        ports = self._ports(
-            {node: each.port for node, each in named.items()} | {n: e.port for n, e in kept.items()}, own
-        )
+        ports = self._ports({node: each.port for node, each in named.items()} | {n: e.port for n, e in kept.items()})
         tagged = {node.id for node in request.nodes if node.kind == "host" and not node.untagged}
 
         def new_end(node: str) -> End:
@@ -75,12 +73,13 @@ class Assembly:
         links = self._request.links
         return {new: wire if link.source == links[new].source else wire.reversed() for new, link, wire in kept}
 
-    def _ports(self, given: dict[str, Port], own: Footprint) -> dict[str, Port]:
+    def _ports(self, given: dict[str, Port]) -> dict[str, Port]:
         """A port for each node that has a link. Nodes of this request on one switch must leave each other room."""
         ports: dict[str, Port] = {}
         is_whole: dict[Port, bool] = {}
+        rates, booked = self._request.endpoint_rates(), Counter[Port]()
         nodes = (node for node in self._request.nodes if self._degree[node.id])
-        for node in sorted(nodes, key=lambda node: (node.id not in given, not node.untagged)):
+        for node in sorted(nodes, key=lambda node: (node.id not in given, not node.untagged, -rates.get(node.id, 0))):
             dpid = self.hosts[node.id]
             if node.kind == "switch":
                 ports[node.id] = Port(dpid, NO_PORT)
@@ -89,13 +88,15 @@ class Assembly:
             usable = (
                 [given[node.id]]
                 if node.id in given
-                else self._free.usable_ports(dpid, own, untagged=node.untagged, vlans=vlans)
+                else self._allowance.usable_ports(dpid, untagged=node.untagged, vlans=vlans)
             )
             usable = [port for port in usable if port not in is_whole or not (node.untagged or is_whole[port])]
+            usable = [port for port in usable if booked[port] + rates[node.id] <= self._allowance.bandwidth(port)]
             if not usable:
                 switch = self._free.topology.name(dpid)
                 raise Exhausted(f"the request's other nodes leave node {node.id} no access port on {switch}", dpid=dpid)
             ports[node.id], is_whole[usable[0]] = usable[0], node.untagged
+            booked[usable[0]] += rates[node.id]
         return ports
 
     def _lan_node(self, node: VirtualNode, number: int) -> LanNode:

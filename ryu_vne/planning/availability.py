@@ -7,7 +7,8 @@ from ryu_vne.inventory.topology import Topology
 from ryu_vne.model import Ledger, Substrate, Usage
 from ryu_vne.model.lan import LEAST_TABLES
 from ryu_vne.model.network import Drain, Port
-from ryu_vne.planning.bookings import WHOLE_PORT, Bookings, Footprint
+from ryu_vne.planning.bookings import Bookings
+from ryu_vne.planning.footprint import Footprint
 
 
 @dataclass(frozen=True)
@@ -25,12 +26,16 @@ class Availability:
     version: tuple[object, int]
 
     def ledger(self, without: Footprint | None = None) -> Ledger:
-        """The working links with every booking entered, but for those in `without`."""
+        """The working links with their headroom and every booking entered, but for those in `without`."""
         topology, bookings, own = self.topology, self.bookings, without or Footprint()
         ledger = Ledger(self.working)
         cpu = {topology.name(dpid): amount - own.cpu[dpid] for dpid, amount in bookings.cpu.items()}
-        cables = ((link.id, topology.cables[link.id]) for link in ledger.substrate.links)
-        ledger.record(Usage(cpu, {link: bookings.bandwidth[cable] - own.bandwidth[cable] for link, cable in cables}))
+        bandwidth = {
+            link.id: topology.headroom(link.bandwidth) + bookings.bandwidth[cable] - own.bandwidth[cable]
+            for link in ledger.substrate.links
+            if (cable := topology.cables[link.id])
+        }
+        ledger.record(Usage(cpu, bandwidth))
         return ledger
 
     def close_links(
@@ -40,12 +45,12 @@ class Availability:
         switches = {drain: "is drained" for drain in self.drains if isinstance(drain, int) and drain not in ends}
         switches.update(dict.fromkeys(avoid, "failed lately"))
         if protected:
-            lacking = (dpid for dpid, switch in self.topology.switches.items() if not switch.fast_failover)
+            lacking = (dpid for dpid, switch in self.topology.switches.items() if not switch.max_groups)
             switches.update(dict.fromkeys(lacking, "has no fast-failover groups"))
         notes = [f"switch {self.topology.name(dpid)} {why}" for dpid, why in switches.items()]
         for link in ledger.substrate.links:
             near, far = cable = self.topology.cables[link.id]
-            if cable in self.drains or not self._free_vlans(near):
+            if cable in self.drains or not self.free_vlans(near):
                 notes.append(f"link {link.id} {'is drained' if cable in self.drains else 'has run out of VLANs'}")
                 ledger.close_link(link.id)
             elif near.dpid in switches or far.dpid in switches:
@@ -71,21 +76,5 @@ class Availability:
             return "the switch has no access port"
         return None
 
-    def cannot_use(self, port: Port, own: Footprint, *, untagged: bool) -> str | None:
-        """Why a port takes no new endpoint of this kind, as the end of a sentence."""
-        if port not in self.topology.access_ports(port.dpid):
-            return self.topology.port_fault(port) or "is not an access port"
-        if untagged:
-            return "is in use by another network" if self.bookings.endpoints[port] > own.endpoints[port] else None
-        if WHOLE_PORT in self.bookings.ids["vlan", port] and (("vlan", port), WHOLE_PORT) not in own.ids:
-            return "is taken whole by another network"
-        return None if self._free_vlans(port) else "has run out of VLANs"
-
-    def usable_ports(self, dpid: int, own: Footprint, *, untagged: bool, vlans: int = 1) -> list[Port]:
-        """Best first. A node keeps its port, and tagged ones gather on ports in use, which leaves whole ones free."""
-        ports = [port for port in self.topology.access_ports(dpid) if not self.cannot_use(port, own, untagged=untagged)]
-        used = own.endpoints if untagged else self.bookings.endpoints
-        return sorted(ports, key=lambda port: (not untagged and self._free_vlans(port) < vlans, not used[port]))
-
-    def _free_vlans(self, port: Port) -> int:
+    def free_vlans(self, port: Port) -> int:
         return max(0, len(self.vlans) - len(self.bookings.ids["vlan", port]))

@@ -7,6 +7,7 @@ from ryu_vne.inventory.topology import Topology
 from ryu_vne.model.network import NO_PORT, Cable, Network, NetworkKey
 from ryu_vne.model.units import public
 from ryu_vne.planning.bookings import Bookings
+from ryu_vne.planning.footprint import WHOLE_PORT
 
 
 class Health:
@@ -19,10 +20,11 @@ class Health:
         self._port_faults = {port: fault for port, fault in faults if fault}
         # Where capacity has fallen below the bookings, the newest networks give way.
         self.evicted: dict[tuple[NetworkKey, int], set[Cable]] = {}
-        self._short_of_cpu: dict[NetworkKey, str] = {}
+        self._shortages: dict[NetworkKey, str] = {}
         if topology.is_complete:
             self._evict(networks)
             self._find_cpu_shortage(networks)
+            self._find_port_shortage(networks)
 
     def warnings(self) -> Iterator[str]:
         topology, bookings = self._topology, self._bookings
@@ -33,9 +35,15 @@ class Health:
             # The inventory warns of declared access ports and of segments.
             if port.number not in (topology.nodes[port.dpid].access_ports or ()) and port not in topology.segments:
                 yield f"{topology.describe(port)} has endpoints, but {fault}"
-        for cable, link in topology.links.items():
-            if topology.is_complete and (booked := bookings.bandwidth[cable]) > link.bandwidth:
-                yield f"link {link.id} has {public(link.bandwidth)} Mbit/s, but {public(booked)} is booked"
+        for cable, link in topology.links.items() if topology.is_complete else ():
+            yield from self._overbooking(f"link {link.id}", link.bandwidth, bookings.bandwidth[cable])
+        for port, facts in topology.port_details.items():
+            if facts.bandwidth is not None:
+                yield from self._overbooking(topology.describe(port), facts.bandwidth, bookings.access[port])
+            if facts.shared and WHOLE_PORT in bookings.ids["vlan", port]:
+                yield f"{topology.describe(port)} is shared, but an untagged node has it whole"
+            if facts.owner and bookings.access[port] > bookings.tenant_access[facts.owner][port]:
+                yield f"{topology.describe(port)} belongs to {facts.owner}, but other tenants' networks are on it"
 
     def reason(self, network: Network) -> str | None:
         """Why the network is degraded, if it is."""
@@ -45,6 +53,13 @@ class Health:
         """A quick test that is true of every network with a route over a failed cable."""
         held = self._bookings.held(network.key).bandwidth
         return bool(self.failed) and not self.failed.isdisjoint(held)
+
+    def _overbooking(self, what: str, capacity: int, booked: int) -> Iterator[str]:
+        if booked > (bookable := self._topology.bookable(capacity)):
+            has = (
+                f"{public(capacity)} Mbit/s" if booked > capacity else f"{public(bookable)} Mbit/s beside its headroom"
+            )
+            yield f"{what} has {has}, but {public(booked)} is booked"
 
     def _faults(self, network: Network) -> Iterator[str]:
         topology, hit = self._topology, self.is_hit(network)
@@ -65,8 +80,8 @@ class Health:
                 yield f"link {link} crosses {topology.links[cable].id}, whose capacity fell below its bookings"
             if network.request.protected and not (wire.backup or wire.is_local):
                 yield f"link {link} is unprotected: no link-disjoint backup has room"
-        if network.key in self._short_of_cpu:
-            yield self._short_of_cpu[network.key]
+        if network.key in self._shortages:
+            yield self._shortages[network.key]
 
     def _evict(self, networks: Collection[Network]) -> None:
         capacity = {
@@ -93,6 +108,16 @@ class Health:
                 if node.cpu <= left[dpid]:
                     left[dpid] -= node.cpu
                 else:
-                    self._short_of_cpu[network.key] = (
+                    self._shortages[network.key] = (
                         f"node {node.id} is on {nodes[dpid].id}, whose CPU fell below its bookings"
                     )
+
+    def _find_port_shortage(self, networks: Collection[Network]) -> None:
+        capacities = self._topology.port_capacities
+        left = {port: capacity for port, capacity in capacities.items() if self._bookings.access[port] > capacity}
+        for network in networks if left else ():
+            for port, rate in self._bookings.held(network.key).access.items():
+                if rate <= left.get(port, -1):
+                    left[port] -= rate
+                elif port in left:
+                    self._shortages[network.key] = f"{self._topology.describe(port)} has less bandwidth than is booked"

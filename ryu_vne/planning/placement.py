@@ -2,12 +2,14 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from ryu_vne.embedding import Options
 from ryu_vne.embedding.decision import embed_wires, flood_note, pinned_to
 from ryu_vne.model import DELAY_TOLERANCE, InputError, Ledger, Request, Result, Usage, VirtualLink, VirtualNode
 from ryu_vne.model.network import Port
+from ryu_vne.model.units import public
+from ryu_vne.planning.tenant_reason import tenant_reason
 
 
 class StandingLink(NamedTuple):
@@ -40,12 +42,14 @@ class NamedPort(NamedTuple):
 class Room:
     """What is free, counting what `standing` holds as free.
 
-    `barred` says why a switch takes no new node; `no_port[untagged]` are those with no port for such a node.
+    `barred` says why a switch takes no new node. `widest_port[untagged]` has, for each switch with a port for such
+    a node, the most bandwidth free on one. `port_room` has that of the ports that are named, or in use by `standing`.
     """
 
     ledger: Ledger
     barred: dict[str, str]
-    no_port: dict[bool, set[str]]
+    widest_port: dict[bool, dict[str, float]]
+    port_room: dict[Port, float]
     named: dict[str, NamedPort]
     standing: Standing | None = None
 
@@ -73,15 +77,24 @@ class Job(NamedTuple):
     request: Request
     algorithm: str
     options: Options
+    # A suggestion in round figures does not tell a tenant how much is free.
+    round_suggestion: bool = False
 
 
 def place(job: Job) -> Result:
     """The embedding of the job's remainder."""
     rest = remainder(job.room, job.request)
     if rest.obstacle:
-        return Result(job.request, job.algorithm, 0.0, reason=rest.obstacle)
+        return Result(job.request, job.algorithm, 0.0, reason=rest.obstacle + flood_note(job.request, rest.obstacle))
     result = embed_wires(rest.ledger, rest.request, rest.sharing, job.algorithm, job.options)
     return replace(result, reason=result.reason and result.reason + flood_note(job.request, result.reason))
+
+
+def reason_for_tenant(job: Job, result: Result) -> str:
+    """A rejection's reason without what is free on links and switches. What `ports` shows is no secret."""
+    rest = remainder(job.room, job.request)
+    reason = rest.obstacle or tenant_reason(rest.ledger, rest.request, rest.sharing, result)
+    return reason + flood_note(job.request, reason)
 
 
 def remainder(room: Room, request: Request) -> Remainder:
@@ -183,8 +196,9 @@ def _narrow_pins(
 ) -> tuple[tuple[VirtualNode, ...], str | None]:
     substrate = room.ledger.substrate
     kept_ends = {end for index in same_ends for end in (request.links[index].source, request.links[index].target)}
-    linked = {end for link in request.links for end in (link.source, link.target)}
-    needs_port = linked - (steady if request.lan else kept_ends)
+    rates = request.endpoint_rates()
+    needs_port = rates.keys() - (steady if request.lan else kept_ends)
+    booked: Counter[Port] = Counter()
     nodes = []
     for node in request.nodes:
         if unknown := [pin for pin in node.pins if pin not in substrate.node_index]:
@@ -193,14 +207,29 @@ def _narrow_pins(
         # A barred switch stays open to the search for the sake of the nodes that are on it already.
         if node.id not in staying and len(pins) == 1 and pins[0] in room.barred and pins[0] in staying.values():
             return (), f"node {node.id} cannot join the others on {pins[0]}: {room.barred[pins[0]]}"
-        if node.id in needs_port and node.id in room.named:
-            if obstacle := room.named[node.id].obstacle:
-                return (), obstacle
-        elif node.id in needs_port and node.kind == "host" and (portless := room.no_port[node.untagged]):
+        named = room.named.get(node.id)
+        if node.id in needs_port and named and named.obstacle:
+            return (), named.obstacle
+        if node.id in rates and (named or node.id not in needs_port):
+            port = named.port if named else cast(Standing, room.standing).ports[node.id]
+            left = room.port_room[port] - booked[port]
+            if rates[node.id] > left:
+                need = f"{public(rates[node.id])} Mbit/s on its access port"
+                return (), f"node {node.id} needs {need}, which has {public(int(left))} Mbit/s free"
+            booked[port] += rates[node.id]
+        elif node.id in rates:
+            widest = room.widest_port[node.untagged]
             allowed = pins or [host for host in substrate.node_index if host not in room.barred]
-            pins = tuple(host for host in allowed if host not in portless)
-            if not pins:
-                port = "an access port to itself" if node.untagged else "an access port with a VLAN free"
-                return (), f"node {node.id} needs {port}, and no switch that may host it has one"
+            # The search itself explains a barred switch.
+            fitting = tuple(
+                host
+                for host in allowed
+                if widest.get(host, -1) >= rates[node.id] or (host in room.barred and host not in staying.values())
+            )
+            if allowed and not fitting:
+                kind = "to itself" if node.untagged else "with a VLAN free"
+                need = f"with {public(rates[node.id])} Mbit/s free" if widest.keys() & set(allowed) else kind
+                return (), f"node {node.id} needs an access port {need}, and no switch that may host it has one"
+            pins = fitting if len(fitting) < len(allowed) else pins
         nodes.append(replace(node, pins=pins))
     return tuple(nodes), None

@@ -1,19 +1,32 @@
 """Find a smaller request that fits, for a rejection to offer."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from typing import NamedTuple
 
 from ryu_vne.model import Request, Result
 from ryu_vne.model.request import FLOOD_DIVISOR, LEAST_FLOOD
-from ryu_vne.planning.placement import Job, place
+from ryu_vne.planning.placement import Job, Room, place, reason_for_tenant
 
 # Several demands may have to share the widest link.
 _SHARES = (1, 2, 3, 4, 6, 8)
+_ROUND_FIGURES = [digit * 10**power for power in range(13) for digit in (1, 2, 5)]
 
 
-def decide(job: Job, suggest: bool) -> tuple[Result, Request | None]:
+class Decision(NamedTuple):
+    """A rejection also has its reason as a tenant may read it, and perhaps a smaller request that fits."""
+
+    result: Result
+    tenant_reason: str | None = None
+    suggestion: Request | None = None
+
+
+def decide(job: Job, suggest: bool) -> Decision:
     result = place(job)
-    return result, smaller_request(job) if suggest and not result.accepted else None
+    if result.accepted:
+        return Decision(result)
+    return Decision(result, reason_for_tenant(job, result), smaller_request(job) if suggest else None)
 
 
 def smaller_request(job: Job) -> Request | None:
@@ -32,20 +45,26 @@ def smaller_request(job: Job) -> Request | None:
     shape = _shape_that_fits(job.request, fits)
     if shape is None:
         return None
-    ledger = job.room.ledger
-    cpus = [max(0, free) for free in ledger.free_cpu]
+    cpus, rates = (_ROUND_FIGURES, _ROUND_FIGURES) if job.round_suggestion else _likely_amounts(job.room, shape)
     most_cpu = max(node.cpu for node in shape.nodes)
     cpu = _largest([0, *cpus], most_cpu, lambda cap: fits(_capped(shape, cap, 1)))
-    shares = [_rounded(free // share) for free in set(ledger.free_bandwidth) for share in _SHARES if free >= share]
-    if shape.lan:
-        # Each link needs room for broadcast too.
-        shares += [
-            _rounded(max(1, min(share - LEAST_FLOOD, share * FLOOD_DIVISOR // (FLOOD_DIVISOR + 1)))) for share in shares
-        ]
     most_bandwidth = max((link.bandwidth for link in shape.links), default=1)
-    bandwidth = _largest([1, *shares], most_bandwidth, lambda cap: fits(_capped(shape, cpu, cap)))
+    bandwidth = _largest([1, *rates], most_bandwidth, lambda cap: fits(_capped(shape, cpu, cap)))
     smaller = _capped(shape, cpu, bandwidth)
     return None if smaller == job.request else smaller
+
+
+def _likely_amounts(room: Room, shape: Request) -> tuple[list[int], list[int]]:
+    """The CPU and bandwidth figures at which a request may just fit."""
+    ports = {*room.port_room.values(), *(free for widest in room.widest_port.values() for free in widest.values())}
+    amounts = {*room.ledger.free_bandwidth, *(int(free) for free in ports if free < math.inf)}
+    rates = [_rounded(free // share) for free in amounts for share in _SHARES if free >= share]
+    if shape.lan:
+        # Each link needs room for broadcast too.
+        rates += [
+            _rounded(max(1, min(rate - LEAST_FLOOD, rate * FLOOD_DIVISOR // (FLOOD_DIVISOR + 1)))) for rate in rates
+        ]
+    return [max(0, free) for free in room.ledger.free_cpu], rates
 
 
 def _shape_that_fits(request: Request, fits: Callable[[Request], bool]) -> Request | None:

@@ -12,14 +12,15 @@ from ryu_vne.model import InputError, Request
 from ryu_vne.model.event import CONTROLLER
 from ryu_vne.model.network import Network, NetworkKey
 from ryu_vne.model.units import public
-from ryu_vne.service.errors import Conflict, Refusal, Unavailable
+from ryu_vne.service.errors import Conflict, Refusal, TooBusy, Unavailable
 from ryu_vne.service.journal import Journal
 from ryu_vne.service.networks import Networks
 from ryu_vne.service.runtime import Runtime
-from ryu_vne.service.searches import Searches
+from ryu_vne.service.searches import Order, Searches
 from ryu_vne.service.tenants import Tenants
 
 REPLANS = 5
+REPAYMENT_PATIENCE = 5.0
 LONGEST_LEASE = 100 * 365 * 86400
 
 Outcome = Literal["created", "changed", "unchanged"]
@@ -97,10 +98,14 @@ class Admission:
         algorithm = checked_algorithm(algorithm or self._algorithm)
         _check_installable(request)
         self._tenants.check_quota(tenant, request)
+        order = Order(tenant, request, algorithm, self._tenants.share(tenant), actor)
         for _ in range(REPLANS):
+            if not dry_run:
+                self._wait_for_repayment(tenant)
             old = networks.settled(key)
-            new = self._searches.plan(tenant, request, algorithm, old)
-            if key not in networks.lock.held and networks.by_key.get(key) is old:
+            new = self._searches.plan(order, old)
+            is_current = key not in networks.lock.held and networks.by_key.get(key) is old
+            if is_current and (dry_run or not networks.seconds_owed(tenant)):
                 break
         else:
             raise Unavailable(f"network {request.name} kept changing during the search; try again")
@@ -112,6 +117,15 @@ class Admission:
             with networks.lock(key), networks.book(key, new), networks.install(key, new):
                 networks.store(new, self._journal.event(actor, outcome, _size(new), key))
         return new, outcome
+
+    def _wait_for_repayment(self, tenant: str) -> None:
+        deadline = self._runtime.monotonic() + REPAYMENT_PATIENCE
+        while seconds := self._networks.seconds_owed(tenant):
+            if self._runtime.monotonic() + seconds > deadline:
+                overdraft = "a link that you changed or deleted had sent more than its rate"
+                raise TooBusy(f"{overdraft}; that is repaid in {math.ceil(seconds)} s", seconds)
+            # A little more, so that the meters have been opened again.
+            self._runtime.sleep(seconds + 0.001)
 
     def _expire(self, key: NetworkKey) -> None:
         with self._networks.lock(key), suppress(Unavailable):
@@ -127,7 +141,7 @@ class Admission:
             except Refusal as refusal:
                 if not quiet:
                     kind = "failed" if isinstance(refusal, Unavailable) else "rejected"
-                    self._journal.note(actor, kind, str(refusal), key)
+                    self._journal.note(actor, kind, str(refusal), key, refusal.tenant_reason)
                 raise
 
 

@@ -1,10 +1,14 @@
-"""Why the service refuses. Every message is safe to show to the caller."""
+"""Why the service refuses. A message is for the operator, and its `tenant_reason` for a tenant."""
 
 from ryu_vne.model import Request
 
 
 class Refusal(Exception):
     """A call that changed nothing."""
+
+    def __init__(self, reason: str, tenant_reason: str | None = None) -> None:
+        super().__init__(reason)
+        self.tenant_reason = tenant_reason or reason
 
 
 class NotFound(Refusal):
@@ -18,8 +22,8 @@ class Conflict(Refusal):
 class NoRoom(Refusal):
     """The request does not fit. `suggestion` is a smaller one that was just embedded successfully."""
 
-    def __init__(self, reason: str, suggestion: Request | None = None) -> None:
-        super().__init__(reason)
+    def __init__(self, reason: str, tenant_reason: str | None = None, suggestion: Request | None = None) -> None:
+        super().__init__(reason, tenant_reason)
         self.suggestion = suggestion
 
 
@@ -28,7 +32,11 @@ class OverQuota(Refusal):
 
 
 class TooBusy(Refusal):
-    """This tenant already has too many searches waiting."""
+    """This tenant has asked for too much at once, and should wait `seconds`."""
+
+    def __init__(self, reason: str, seconds: float = 1) -> None:
+        super().__init__(reason)
+        self.seconds = seconds
 
 
 class Unavailable(Refusal):

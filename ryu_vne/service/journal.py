@@ -4,12 +4,15 @@ import logging
 from collections import Counter, deque
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import asdict
-from typing import TypeVar, cast
+from dataclasses import replace
+from heapq import merge
+from itertools import count
+from typing import TypeVar
 
 from ryu_vne.model.documents import EventDocument, timestamp
 from ryu_vne.model.event import Event
 from ryu_vne.model.network import Network, NetworkKey
+from ryu_vne.model.tenant import OPERATOR
 from ryu_vne.service.errors import NotLeader, Unavailable
 from ryu_vne.service.runtime import Runtime
 from ryu_vne.store import Batch, Store, StoreError
@@ -30,7 +33,9 @@ class Journal:
         self._store = store
         self._runtime = runtime
         self._lock = runtime.semaphore()
-        self._events: deque[Event] = deque(maxlen=MAX_EVENTS)
+        # Numbered, and by tenant, so that while the store is away one tenant's do not push out another's.
+        self._events: dict[str | None, deque[tuple[int, Event]]] = {}
+        self._numbers = count()
         self._unsaved: dict[NetworkKey, Network] = {}
         self._failure: str | None = None
 
@@ -43,25 +48,36 @@ class Journal:
         return not self._closed
 
     def event(self, actor: str, kind: str, detail: str, key: tuple[str, str | None] | None = None) -> Event:
-        printable = "".join(char if char.isprintable() else " " for char in detail[:MAX_DETAIL])
-        return Event(self._runtime.now(), actor, kind, printable, *(key or ()))
+        return Event(self._runtime.now(), actor, kind, _on_one_line(detail), *(key or ()))
 
-    def note(self, actor: str, kind: str, detail: str, key: tuple[str, str | None] | None = None) -> None:
+    def note(
+        self,
+        actor: str,
+        kind: str,
+        detail: str,
+        key: tuple[str, str | None] | None = None,
+        tenant_detail: str | None = None,
+    ) -> None:
         """Log an event that changes no state. It is stored with the next write."""
-        self._events.append(self._announce(self.event(actor, kind, detail, key)))
+        event = self.event(actor, kind, detail, key)
+        if tenant_detail not in (None, detail):
+            event = replace(event, tenant_detail=_on_one_line(tenant_detail or ""))
+        self._queue(event)
 
     def write(self, batch: Batch) -> None:
         """Store `batch` durably, or raise Unavailable."""
         with self._lock:
             # What a repair freed may be booked in this batch, so the repair must be stored with it.
-            unsaved, waiting = dict(self._unsaved), list(self._events)
-            whole = Batch({**unsaved, **batch.networks}, batch.tenants, batch.drains, waiting + batch.events)
-            self._events.clear()
-            try:
-                self._call(lambda: self._store.write(whole))
-            except Unavailable:
-                self._events = deque([*waiting, *self._events], MAX_EVENTS)
-                raise
+            unsaved, waiting = dict(self._unsaved), list(merge(*self._events.values()))
+            events = [event for _, event in waiting] + batch.events
+            self._call(
+                lambda: self._store.write(Batch({**unsaved, **batch.networks}, batch.tenants, batch.drains, events))
+            )
+            for tenant, queue in list(self._events.items()) if waiting else ():
+                while queue and queue[0][0] <= waiting[-1][0]:
+                    queue.popleft()
+                if not queue:
+                    del self._events[tenant]
             for key, network in unsaved.items():
                 if self._unsaved.get(key) is network:
                     del self._unsaved[key]
@@ -72,7 +88,7 @@ class Journal:
         """For repairs and learning: traffic must not stay broken because a disk is full."""
         self._unsaved[network.key] = network
         if event:
-            self._events.append(self._announce(event))
+            self._queue(event)
 
     def flush(self) -> None:
         """Store what is waiting. Where leadership is a lease, this also renews it."""
@@ -84,11 +100,24 @@ class Journal:
         if key in self._unsaved:
             self.flush()
 
-    def events(self, tenant: str | None, *, after: int | None = None, limit: int = 100) -> list[EventDocument]:
+    def events(
+        self, tenant: str | None, *, after: int | None = None, limit: int = 100, reader: str = OPERATOR
+    ) -> list[EventDocument]:
         self.flush()
         with self._lock:
             rows = self._call(lambda: self._store.events(tenant, after, limit))
-        return [cast(EventDocument, {"id": id, **asdict(event), "time": timestamp(event.time)}) for id, event in rows]
+        return [
+            {
+                "id": number,
+                "time": timestamp(event.time),
+                "actor": event.actor,
+                "kind": event.kind,
+                "detail": (reader != OPERATOR and event.tenant_detail) or event.detail,
+                "tenant": event.tenant,
+                "network": event.network,
+            }
+            for number, event in rows
+        ]
 
     def close(self) -> None:
         self._closed = True
@@ -114,9 +143,16 @@ class Journal:
         self._last_contact, self._failure = started, None
         return result
 
-    def _announce(self, event: Event) -> Event:
+    def _queue(self, event: Event) -> None:
+        self._announce(event)
+        self._events.setdefault(event.tenant, deque(maxlen=MAX_EVENTS)).append((next(self._numbers), event))
+
+    def _announce(self, event: Event) -> None:
         self.counts[event.kind] += 1
         subject = "/".join(part for part in (event.tenant, event.network) if part)
         level = logging.WARNING if event.kind in _TROUBLE else logging.INFO
         LOG.log(level, "%s: %s%s", event.kind, subject and f"{subject}: ", event.detail)
-        return event
+
+
+def _on_one_line(detail: str) -> str:
+    return "".join(char if char.isprintable() else " " for char in detail[:MAX_DETAIL])

@@ -8,7 +8,7 @@ from ryu_vne.inventory.inventory import Inventory
 from ryu_vne.model.documents import MoveDocument, MovesDocument, StuckDocument
 from ryu_vne.model.network import Drain, Network, NetworkKey
 from ryu_vne.planning.availability import Availability
-from ryu_vne.planning.bookings import Footprint
+from ryu_vne.planning.footprint import Footprint
 from ryu_vne.planning.rerouting import Rerouter
 from ryu_vne.service.errors import NotFound, Unavailable
 from ryu_vne.service.journal import Journal

@@ -8,8 +8,9 @@ from ryu_vne.dataplane.installer import Installer
 from ryu_vne.dataplane.reconciler import SwitchFailed
 from ryu_vne.inventory.inventory import Inventory
 from ryu_vne.model.event import Event
-from ryu_vne.model.network import Network, NetworkKey
-from ryu_vne.planning.bookings import Bookings, Footprint
+from ryu_vne.model.network import Network, NetworkKey, Port
+from ryu_vne.planning.bookings import Bookings
+from ryu_vne.planning.footprint import Footprint
 from ryu_vne.planning.health import Health
 from ryu_vne.service.errors import NotFound, NotLeader, Unavailable
 from ryu_vne.service.journal import DEPOSED, Journal
@@ -72,13 +73,26 @@ class Networks:
         try:
             # A postponed write goes out only now, so that one serves a whole burst of repairs and delays none.
             flush = partial(self._journal.flush_network, key)
-            with self._installer.install(self.by_key.get(key), new, flush, spare_absent=spare_absent):
+            with self._installer.install(key[0], self.by_key.get(key), new, flush, spare_absent=spare_absent):
                 yield
         except SwitchFailed as failure:
             if not self._journal.leads:
                 raise NotLeader(DEPOSED) from None
             switch = self._inventory.topology.name(failure.dpid)
             raise Unavailable(f"switch {switch} {failure}; the change was rolled back") from None
+
+    def seconds_owed(self, tenant: str) -> float:
+        """How long until the tenant has repaid what it sent beyond its rates."""
+        return self._installer.overdrafts.seconds_owed(tenant)
+
+    def set_shaped(self, ports: frozenset[Port]) -> None:
+        """Give the meters behind these ports the short burst, and all others the long one."""
+        changed = self._installer.set_shaped(ports)
+        for key in {*self.by_key, *self.lock.held} if changed else ():
+            if not changed.isdisjoint(self._bookings.held(key).endpoints):
+                with self.lock(key):
+                    if key in self.by_key:
+                        self._installer.refresh(self.by_key[key])
 
     def store(self, network: Network, event: Event) -> None:
         self._journal.write(Batch({network.key: network}, events=[event]))

@@ -7,6 +7,7 @@ from functools import partial
 
 from ryu_vne.dataplane.installer import Installer
 from ryu_vne.dataplane.reconciler import Reconciler
+from ryu_vne.dataplane.routes import Bursts
 from ryu_vne.dataplane.switches import Switches
 from ryu_vne.inventory.inventory import Inventory
 from ryu_vne.inventory.switch import SwitchInfo
@@ -59,7 +60,8 @@ class Service:
         )
         self.bookings = bookings = Bookings()
         self.reconciler = reconciler = Reconciler(switches)
-        self._installer = installer = Installer(reconciler, settings.burst_ms, runtime.monotonic, runtime.sleep)
+        bursts = Bursts(settings.burst_ms, settings.shaped_burst_ms, _shaped_ports(declared))
+        self._installer = installer = Installer(reconciler, switches, bursts, runtime)
         self._traffic = traffic = Traffic()
         self.networks = networks = Networks(inventory, bookings, installer, journal, runtime)
         self.tenants = Tenants(stored.tenants, networks, bookings, journal, runtime)
@@ -126,6 +128,7 @@ class Service:
         self.handle_link_events()
         for dpid in list(discovered.switches):
             self._set_base_rules(dpid)
+        self.networks.set_shaped(_shaped_ports(declared))
 
     def tick(self) -> None:
         """To be called every TICK_SECONDS. It never waits."""
@@ -161,3 +164,9 @@ class Service:
             for text, looks in self._warnings.items():
                 if looks == 2:
                     LOG.warning("%s", text)
+
+
+def _shaped_ports(declared: Substrate) -> frozenset[Port]:
+    return frozenset(
+        Port(node.dpid, port.number) for node in declared.nodes for port in node.port_details if port.shaped
+    )

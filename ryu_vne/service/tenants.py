@@ -10,7 +10,7 @@ from ryu_vne.model import InputError, Request
 from ryu_vne.model.documents import TenantDocument
 from ryu_vne.model.event import CONTROLLER, TENANT_CREATED
 from ryu_vne.model.network import NetworkKey
-from ryu_vne.model.tenant import OPERATOR, Quota, Tenant
+from ryu_vne.model.tenant import OPERATOR, Quota, Tenant, quota_demand
 from ryu_vne.model.units import public
 from ryu_vne.planning.bookings import Bookings
 from ryu_vne.service.errors import Conflict, NotFound, OverQuota
@@ -31,18 +31,17 @@ class Tenants:
         self._lock = runtime.semaphore()
 
     def check_quota(self, name: str, request: Request) -> None:
-        quota = self._quota(name)
+        quota, wanted = self._quota(name).in_force(), quota_demand(request)
         held, own = self._bookings.demand[name], self._bookings.held((name, request.name)).demand
-        for kind, unit, limit, wanted in (
-            ("networks", "", quota.networks, 1),
-            ("cpu", " CPU", quota.cpu, request.cpu),
-            ("bandwidth", " Mbit/s", quota.bandwidth, request.bandwidth),
-        ):
-            total = held[kind] - own[kind] + wanted
+        for kind, unit in (("networks", ""), ("cpu", " CPU"), ("bandwidth", " Mbit/s"), ("ports", ""), ("links", "")):
+            limit, total = getattr(quota, kind), held[kind] - own[kind] + wanted[kind]
             # A tenant whose quota was lowered may still shrink.
-            if limit is not None and total > limit and wanted > own[kind]:
+            if limit is not None and total > limit and wanted[kind] > own[kind]:
                 needed, allowed = (public(total), public(limit)) if unit else (total, limit)
                 raise OverQuota(f"over the {kind} quota: this would make {needed}{unit}, and the quota is {allowed}")
+
+    def share(self, name: str) -> int | None:
+        return self._quota(name).in_force().share
 
     def authenticate(self, token: str) -> str | None:
         """The token's tenant. Every hash is compared, each in constant time."""
@@ -61,8 +60,22 @@ class Tenants:
         cpu, bandwidth = (None if limit is None else public(limit) for limit in (quota.cpu, quota.bandwidth))
         return {
             "name": name,
-            "quota": {"cpu": cpu, "bandwidth": bandwidth, "networks": quota.networks},
-            "usage": {"cpu": public(held["cpu"]), "bandwidth": public(held["bandwidth"]), "networks": held["networks"]},
+            "quota": {
+                "cpu": cpu,
+                "bandwidth": bandwidth,
+                "networks": quota.networks,
+                "ports": quota.ports,
+                "links": quota.links,
+                "share": quota.share,
+            },
+            "usage": {
+                "cpu": public(held["cpu"]),
+                "bandwidth": public(held["bandwidth"]),
+                "backup": public(held["backup"]),
+                "networks": held["networks"],
+                "ports": held["ports"],
+                "links": held["links"],
+            },
         }
 
     def create(self, name: str, quota: Quota, *, actor: str) -> TenantDocument:

@@ -2,9 +2,11 @@
 
 import re
 from dataclasses import asdict, dataclass, field
+from operator import itemgetter
+from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
-from sqlalchemy import Connection, delete, func, insert, inspect, select
+from sqlalchemy import Connection, delete, func, insert, inspect, select, text
 
 from ryu_vne.model.event import TENANT_CREATED, Event
 from ryu_vne.model.network import Drain, Network, NetworkKey
@@ -12,6 +14,7 @@ from ryu_vne.model.tenant import Tenant
 from ryu_vne.store import schema
 from ryu_vne.store.errors import StoreCorrupt
 
+# For each tenant, and for the events that concern none.
 MAX_EVENTS = 10_000
 
 # Bodies are these dataclasses as JSON: changing a field of one takes a migration.
@@ -77,7 +80,8 @@ def write(connection: Connection, batch: Batch) -> None:
 def read_events(connection: Connection, tenant: str | None, after: int | None, limit: int) -> list[tuple[int, Event]]:
     """Numbered events, oldest first: the first `limit` past `after`, or else the last `limit`."""
     columns = schema.events.c
-    query = select(schema.events).limit(limit)
+    # Whatever columns there are, so that a backup in an older format can be read as it is.
+    query = select(text("*")).select_from(schema.events).limit(limit)
     if tenant is not None:
         own = columns.tenant == _storable(tenant)
         born = select(func.coalesce(func.max(columns.id), 0)).where(own, columns.kind == TENANT_CREATED)
@@ -86,7 +90,8 @@ def read_events(connection: Connection, tenant: str | None, after: int | None, l
         query = query.order_by(columns.id.desc())
     else:
         query = query.where(columns.id > max(0, min(after, 2**62))).order_by(columns.id)
-    return sorted(((number, Event(*fields)) for number, *fields in connection.execute(query)), key=lambda row: row[0])
+    rows: list[Any] = sorted(connection.execute(query), key=itemgetter(0))
+    return [(number, Event(*fields)) for number, *fields in rows]
 
 
 def read_term(connection: Connection) -> tuple[int | None, str | None]:
@@ -114,4 +119,8 @@ def _append(connection: Connection, events: list[Event]) -> None:
         for number, event in enumerate(events, last + 1)
     ]
     connection.execute(insert(schema.events), rows)
-    connection.execute(delete(schema.events).where(schema.events.c.id <= last + len(events) - MAX_EVENTS))
+    columns = schema.events.c
+    for tenant in {row["tenant"] for row in rows}:
+        own = columns.tenant == tenant
+        newest_to_go = select(columns.id).where(own).order_by(columns.id.desc()).offset(MAX_EVENTS).limit(1)
+        connection.execute(delete(schema.events).where(own, columns.id <= newest_to_go.scalar_subquery()))

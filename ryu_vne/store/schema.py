@@ -7,7 +7,7 @@ from alembic import command
 from alembic.config import Config
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import BigInteger, Column, Connection, Double, MetaData, Table, Text
+from sqlalchemy import BigInteger, Column, Connection, Double, Index, MetaData, Table, Text
 
 from ryu_vne.store.errors import StoreUnusable
 
@@ -37,6 +37,8 @@ events = Table(
     Column("detail", Text, nullable=False),
     Column("tenant", Text),
     Column("network", Text),
+    Column("tenant_detail", Text),
+    Index("vne_events_by_tenant", "tenant", "id"),
 )
 leadership = Table(
     "vne_leadership",

@@ -112,8 +112,8 @@ def test_a_quota_is_set_enforced_and_lifted(api):
     assert [api.call(token, "POST", "/v1/networks", pair(name)).status_code for name in "ab"] == [201, 403]
     assert api.call(token, "GET", "/v1/me").json == {
         "name": "small",
-        "quota": {"cpu": 4.5, "bandwidth": 15, "networks": 2},
-        "usage": {"cpu": 2, "bandwidth": 10, "networks": 1},
+        "quota": {"cpu": 4.5, "bandwidth": 15, "networks": 2, "ports": None, "links": None, "share": None},
+        "usage": {"cpu": 2, "bandwidth": 10, "backup": 0, "networks": 1, "ports": 0, "links": 1},
     }
     api.call("operator", "PUT", "/v1/tenants/small/quota", {"bandwidth": None})
     assert api.call(token, "POST", "/v1/networks", pair("b")).status_code == 201

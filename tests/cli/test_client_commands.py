@@ -79,7 +79,7 @@ def test_connect_names_its_lans_and_changes_one_in_place_and_ports_shows_them(wo
     ]
     assert run("connect s1:1 s3:1 s4-eth1 --bandwidth 5 --name lan1").code == 0
     rows = run("ports").rows
-    assert rows[rows.index("s4-eth1 s4:1 up 5.25") + 1] == "operator/lan1 s4-eth1 untagged 5.25"
+    assert rows[rows.index("s4-eth1 s4:1 up - - 5.25 -") + 1] == "operator/lan1 s4-eth1 untagged 5.25"
     assert [row.split()[0] for row in run("ports", token=world.tokens["acme"]).rows[1:]] == (
         ["s2-eth1", "s2-eth2", "s4-eth2", "s5-eth1", "s5-eth2"]
     )
@@ -188,7 +188,10 @@ def test_markup_in_a_name_stays_text_and_a_long_one_stays_on_its_line(world, run
 def test_tenants_are_created_limited_rotated_and_removed(world, run):
     token = run("tenant create small --cpu 8 --bandwidth 1Gbps").out.strip()
     run("submit", pair("blue"), token=token)
-    assert run("tenant quota small --networks 3 --cpu none").rows[1] == "small 1 of 3 2 10 of 1000"
+    assert (
+        run("tenant quota small --networks 3 --cpu none --links 9").rows[1]
+        == "small 1 of 3 2 10 of 1000 1 of 9 0 0 50%"
+    )
     assert run("tenant quota", token=token).rows[1] in run("tenant list").rows
     new_token = run("tenant rotate small").out.strip()
     assert [run("list", token=each).code for each in (token, new_token)] == [1, 0]

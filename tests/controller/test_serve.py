@@ -71,6 +71,7 @@ def test_search_workers_do_not_outlive_a_killed_controller(tmp_path):
         ("--openflow 6653", "the address for OpenFlow must be HOST:PORT or fd:N, not 6653"),
         ("--vlans 1-4095", "--vlans must be FIRST-LAST, within 1-4094"),
         ("--switch-timeout nan", "--switch-timeout must be a number of seconds above 0"),
+        ("--headroom 100", "--headroom must be a percentage from 0 to under 100"),
         ("--tls-key api.key", "--tls-key needs --tls-cert"),
         ("--openflow-cert switch.pem", "needs both --openflow-cert and --openflow-ca"),
         ("--state mysql://vne:hush@db/vne", "state must be a file, sqlite:///PATH or postgresql://"),

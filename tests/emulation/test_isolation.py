@@ -59,6 +59,8 @@ def test_a_tenant_keeps_its_share_of_a_full_link_and_loses_it_without_the_neighb
     with pytest.raises(ApiError, match="Mbit/s"):
         lab.client.submit(pair("more", "s1", "s3", 1))
 
+    noisy["a"].unshape()
+
     def beside_a_flood():
         with Transfer(noisy["a"], noisy["b"], 10, udp=5 * RESERVED):
             return throughput(quiet["a"], quiet["b"])

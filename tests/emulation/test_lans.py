@@ -65,16 +65,20 @@ def test_floods_reach_each_member_once_and_no_other_tenant(lab):
 
 def test_a_frame_gets_the_smallest_rate_on_its_way_and_tcp_what_it_gets_on_a_wire(lab):
     hosts = joined(lab)
+    for congestion in ("cubic", "bbr"):
+        assert throughput(hosts["a"], hosts["b"], 2, congestion=congestion) >= 0.9 * 10
+    for host in hosts.values():
+        host.unshape()
     for source, target, rate in (("a", "b", 10), ("d", "b", 5), ("c", "d", 20), ("a", "c", 20)):
         ends = hosts[source], hosts[target]
         with Flood(*ends, frame(*map(mac_of, ends[::-1]), 1500), 40, 1.5) as flood:
             assert rate * 0.95 < flood.result() < rate * 1.25
-    assert throughput(hosts["a"], hosts["b"]) >= 0.85 * 10
 
 
 def test_a_broadcast_flood_from_random_addresses_costs_nobody_else(lab):
     hosts, neighbours = joined(lab), lab.submit(pair("wire", "s1", "s3", 20))
     flood = frame(BROADCAST, STRANGER, 1000)
+    hosts["c"].unshape()
     rules = [rule["rule"] for rule in lab.client.network("blue", rules=True)["rules"]]
     # Nodes are numbered in the request's order, and the copy rule has the number in bits 24 and up.
     [learning_meter] = re.findall(r"003000000/\S+ -> meter:(\d+),output:controller", "\n".join(rules))

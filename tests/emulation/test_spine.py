@@ -40,6 +40,8 @@ def test_a_network_is_embedded_carries_what_it_reserved_and_goes_without_trace(s
     web, db = hosts["web"], hosts["db"]
     assert throughput(web, db) >= 0.85 * RESERVED
     assert throughput(db, web) >= 0.85 * RESERVED
+    for host in (web, db):
+        host.unshape()
     large = frame(mac_of(db), mac_of(web), 1500)
     with Flood(web, db, large, 5 * RESERVED, 4) as there, Flood(db, web, large, 5 * RESERVED, 4) as back:
         assert 0.85 * RESERVED <= there.result() <= 1.10 * RESERVED

@@ -22,7 +22,9 @@ def install(switch, rules):
 def test_an_upgrade_loses_no_packet_and_keeps_every_rule(start_lab, tmp_path, release):
     installed, state = frozen(release, "installed"), tmp_path / "state.db"
     run_sql(state, (release / "state.sql").read_text())
-    lab = start_lab(installed["topology"], state=str(state), connect=False, serve_arguments=["--audit-interval", "1"])
+    lab = start_lab(
+        installed["topology"], state=str(state), connect=False, shaped=False, serve_arguments=["--audit-interval", "1"]
+    )
     lab.controllers[0].kill()
     # First, because Open vSwitch clears a bridge when it is given its first controller.
     lab.connect()

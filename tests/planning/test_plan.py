@@ -10,11 +10,12 @@ from ryu_vne.inventory.switch import PortInfo, SwitchInfo
 from ryu_vne.inventory.topology import Defaults
 from ryu_vne.model.network import End, Port
 from ryu_vne.planning.availability import Availability
-from ryu_vne.planning.bookings import Bookings, Footprint
+from ryu_vne.planning.bookings import Bookings
+from ryu_vne.planning.footprint import Footprint
 from ryu_vne.planning.health import Health
-from ryu_vne.planning.placement import place
 from ryu_vne.planning.plan import Plan, Rejected
 from ryu_vne.planning.rerouting import Rerouter
+from ryu_vne.planning.suggestion import decide
 from tests.support.world import pair, substrate
 
 # A triangle of 100 Mbit/s links, with access ports 1 and 2 on each switch.
@@ -26,7 +27,7 @@ def free(bookings, down=()):
     inventory.declare(load_substrate(substrate("s1-s2 s2-s3 s1-s3")))
     for dpid in dpids:
         inventory.discovered.switch_connected(
-            dpid, SwitchInfo(dict.fromkeys(range(1, 5), PortInfo(True, 0)), 10, True, 1)
+            dpid, SwitchInfo(dict.fromkeys(range(1, 5), PortInfo(True, 0)), 10, 100, 1)
         )
     for cable in (S1_S2, S2_S3, S1_S3):
         inventory.discovered.cable_seen(cable)
@@ -38,7 +39,7 @@ def free(bookings, down=()):
 
 def searched(request, bookings, avoid=()):
     plan = Plan("acme", load_request(request), None, set(avoid), 7.0)
-    return plan, place(plan.job(free(bookings), "bird-plus", Options()))
+    return plan, decide(plan.job(free(bookings), "bird-plus", Options()), False)
 
 
 def booked(request, bookings):

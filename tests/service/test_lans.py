@@ -1,7 +1,6 @@
 """A network as one Ethernet, on modelled switches."""
 
 import random
-from itertools import combinations
 
 import pytest
 
@@ -9,7 +8,7 @@ from ryu_vne.dataplane.rules import CONTROLLER_PORT
 from ryu_vne.model.lan import ADDRESSES_PER_ENDPOINT
 from ryu_vne.service.errors import NoRoom
 from ryu_vne.service.learning import AGEING_SECONDS
-from tests.support.lans import assert_is_one_ethernet, endpoints, introduce, lan, mac, send
+from tests.support.lans import assert_is_one_ethernet, endpoints, introduce, lan, mac, random_lan, send
 from tests.support.switch_model import Frame
 from tests.support.world import MESH, pair, substrate
 
@@ -19,17 +18,6 @@ TRIANGLE = lan("blue", {"a": {"pin": "s1"}, "b": {"pin": "s3"}, "c": {"pin": "s4
 
 def on(port):
     return {"port": port, "untagged": True}
-
-
-def random_lan(draw):
-    count = draw.randint(2, 7)
-    nodes = {f"n{number}": {"pin": f"s{draw.randint(1, 5)}"} for number in range(count)}
-    for keys in nodes.values():
-        keys.update(draw.choice([{}, {}, {"untagged": True}, HUB]))
-    edges = {(draw.randrange(number), number) for number in range(1, count)}
-    edges |= {edge for edge in combinations(range(count), 2) if draw.random() < 0.25}
-    links = " ".join(f"n{a}-n{b}:{draw.randint(1, 9)}" for a, b in sorted(edges))
-    return lan("blue", nodes, links, protected=draw.random() < 0.4)
 
 
 def learned(world, network):

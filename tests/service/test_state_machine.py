@@ -142,6 +142,15 @@ class Service(RuleBasedStateMachine):
         self.world.topology["links"][link]["bandwidth"] = capacity
         self.world.reload()
 
+    @rule(node=st.integers(0, 4), bandwidth=st.sampled_from([None, 40, 90]), shaped=st.booleans())
+    def describe_port(self, node, bandwidth, shaped):
+        self.world.topology["nodes"][node]["access_ports"][0] = {"port": 1, "bandwidth": bandwidth, "shaped": shaped}
+        self.world.reload()
+
+    @rule(flooded=st.booleans())
+    def flood(self, flooded):
+        self.world.fabric.flooded = flooded
+
     @rule(place=st.one_of(SWITCHES, LINKS), undo=st.booleans())
     def drain(self, place, undo):
         with suppress(Refusal):

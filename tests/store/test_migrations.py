@@ -90,12 +90,22 @@ def test_format_2_opens_whole(location, leading):
     assert (tenant.quota, len(events)) == (Quota(networks=3), 7)
 
 
-@pytest.mark.parametrize(("version", "digest"), [(1, "23ee00f9ad130769"), (2, "00846346210b9602")])
+def test_format_3_opens_whole(location, leading):
+    leading(with_format(location, 3))
+    _, [tenant], _, [*_, (_, rejection)] = contents(location)
+    assert tenant.quota == Quota(ports=1, links=8, share=75)
+    assert "has 100 Mbit/s free" in rejection.detail
+    assert rejection.tenant_detail == "link a-b needs 500 Mbit/s, and no path between its nodes has that much free"
+
+
+@pytest.mark.parametrize(
+    ("version", "digest"), [(1, "23ee00f9ad130769"), (2, "00846346210b9602"), (3, "4e31ed7191892e46")]
+)
 def test_a_sample_is_never_edited(version, digest):
     assert sha256(sample(version).encode()).hexdigest()[:16] == digest
 
 
-@pytest.mark.parametrize("version", [None, 1, 2])
+@pytest.mark.parametrize("version", [None, 1, 2, 3])
 def test_migrations_end_at_the_schema(location, leading, version):
     with leading(with_format(location, version) if version else location).transaction() as connection:
         context = MigrationContext.configure(connection, opts={"version_table": schema.VERSION_TABLE})
@@ -103,7 +113,7 @@ def test_migrations_end_at_the_schema(location, leading, version):
 
 
 def test_a_newer_format_is_refused_and_left_alone(location, leading):
-    run_sql(with_format(location), "UPDATE vne_version SET version_num = '999'")
+    run_sql(with_format(location, 3), "UPDATE vne_version SET version_num = '999'")
     before = contents(location)
     with pytest.raises(StoreUnusable, match="format version 999, from a newer ryu-vne: upgrade"):
         leading(location)

@@ -84,6 +84,15 @@ def test_the_event_log_is_bounded_and_its_numbers_keep_rising(location, leading)
     assert [number for number, _ in store.events(None, 0, 2 * MAX_EVENTS)] == list(range(3, MAX_EVENTS + 3))
 
 
+def test_one_tenants_events_push_out_only_its_own(location, leading):
+    store, kept = leading(location), [event("quiet's", "quiet"), event("nobody's")]
+    store.write(Batch(events=kept))
+    for _ in range(2):
+        store.write(Batch(events=[event("refused", "noisy")] * (MAX_EVENTS - 1)))
+    events = [each for _, each in store.events(None, 0, 3 * MAX_EVENTS)]
+    assert (events[:2], len(events)) == (kept, MAX_EVENTS + 2)
+
+
 @pytest.mark.parametrize("text", ["a\0b", "a\ud800b"])
 def test_text_that_a_database_cannot_hold_does_not_fail_a_write(location, leading, text):
     store = leading(location)

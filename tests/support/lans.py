@@ -1,7 +1,7 @@
 """Requests for LANs, and what must hold of one on the modelled switches."""
 
 from collections import Counter
-from itertools import permutations
+from itertools import combinations, permutations
 from zlib import crc32
 
 import networkx as nx
@@ -20,6 +20,17 @@ def lan(name, nodes, links, **more):
         "links": [{"source": source, "target": target, "bandwidth": amount} for source, target, amount in parsed],
         **more,
     }
+
+
+def random_lan(draw):
+    count = draw.randint(2, 7)
+    nodes = {f"n{number}": {"pin": f"s{draw.randint(1, 5)}"} for number in range(count)}
+    for keys in nodes.values():
+        keys.update(draw.choice([{}, {}, {"untagged": True}, {"kind": "switch"}]))
+    edges = {(draw.randrange(number), number) for number in range(1, count)}
+    edges |= {edge for edge in combinations(range(count), 2) if draw.random() < 0.25}
+    links = " ".join(f"n{a}-n{b}:{draw.randint(1, 9)}" for a, b in sorted(edges))
+    return lan("blue", nodes, links, protected=draw.random() < 0.4)
 
 
 def endpoints(network):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ryu_vne.dataplane.rules import IN_PORT, Flow, Group, Meter
-from ryu_vne.dataplane.switches import SwitchUnreachable
+from ryu_vne.dataplane.switches import MeterUse, SwitchUnreachable
 from ryu_vne.inventory.switch import PortInfo, SwitchInfo
 from ryu_vne.inventory.traffic import Counters, MeterCount
 from ryu_vne.model.network import Port, cable_between
@@ -46,9 +46,11 @@ class Frame(NamedTuple):
 class Switch:
     ports: set
     max_meter: int = 2000
-    fast_failover: bool = True
+    max_groups: int = 2**32 - 256
     tables: int = 254
     max_flows: int = 10**9
+    # What it says that a table holds.
+    table_size: int | None = None
     connected: bool = False
     silent: bool = False
     rules: dict = field(default_factory=dict)
@@ -77,7 +79,7 @@ class Switch:
             return "exists" if command == "add" else "unknown"
         elif isinstance(rule, Meter) and not (0 < rule.id <= self.max_meter and rule.rate > 0):
             return "invalid meter"
-        elif isinstance(rule, Group) and not self.fast_failover:
+        elif isinstance(rule, Group) and not self.max_groups:
             return "bad group type"
         self.rules[rule.key] = rule
         return None
@@ -106,7 +108,7 @@ def references(rule):
 class Fabric:
     """Switches and cables, and the service's `Switches` interface to them."""
 
-    def __init__(self, sleep):
+    def __init__(self, sleep, clock=float):
         self.switches = {}
         self.peers = {}
         self.down = set()
@@ -115,7 +117,10 @@ class Fabric:
         self.after_write = lambda: None
         self.latency = lambda dpid: 0
         self.timeout = 0.2
-        self._sleep = sleep
+        self._sleep, self._clock = sleep, clock
+        # While `flooded`, every meter passes all that it can. `spent` is the kbit of those that have been replaced.
+        self.flooded, self.spent = False, 0
+        self._added, self._filled = {}, {}
 
     @property
     def cables(self):
@@ -129,13 +134,19 @@ class Fabric:
             )
             for number in switch.ports
         }
-        return SwitchInfo(ports, switch.max_meter, switch.fast_failover, switch.tables)
+        return SwitchInfo(ports, switch.max_meter, switch.max_groups, switch.tables, switch.table_size)
 
     def send(self, dpid, changes):
         switch, refused = self.switches[dpid], []
         for change in changes if switch.connected else ():
+            spent = self._passed(dpid, change.rule.id) if isinstance(change.rule, Meter) else None
             if error := switch.apply(*change):
                 refused.append((change, error))
+            elif spent is not None:
+                self.spent += spent
+                self._filled[dpid, change.rule.id] = self._clock()
+                if change.command == "add":
+                    self._added[dpid, change.rule.id] = self._clock()
             self.writes.append((dpid, change))
             self.after_write()
         reached = switch.connected
@@ -162,6 +173,16 @@ class Fabric:
             if isinstance(rule, Meter)
         }
         return Counters(meters, {port: switch.sent.get(port, 0) for port in switch.ports})
+
+    def meter_use(self, dpid, meters):
+        """As in Open vSwitch, a change resets a meter's counters and not its age."""
+        present = [number for number in meters if ("meter", number) in self.switches[dpid].rules]
+        uses = {n: MeterUse(self._clock() - self._added.get((dpid, n), 0), self._passed(dpid, n)) for n in present}
+        return lambda: uses
+
+    def _passed(self, dpid, number):
+        meter = self.switches[dpid].rules.get(("meter", number))
+        return meter.burst + meter.rate * (self._clock() - self._filled[dpid, number]) if meter and self.flooded else 0
 
     def packet_counts(self, dpid, table):
         switch = self.switches[dpid]

@@ -90,9 +90,12 @@ class World:
         self.state_file = folder / "state.db"
         self.topology = deepcopy(topology or substrate(MESH))
         self.runtime = runtime or SteppedRuntime()
-        self.settings = Settings(defaults=Defaults(meter_ids=settings.pop("meter_ids", None)), **settings)
+        self.settings = Settings(
+            defaults=Defaults(meter_ids=settings.pop("meter_ids", None), headroom=settings.pop("headroom", 0)),
+            **settings,
+        )
         self.search = search
-        self.fabric = Fabric(self.runtime.sleep)
+        self.fabric = Fabric(self.runtime.sleep, self.runtime.monotonic)
         self.replica = Replica((lambda: load_substrate(self.topology, notify=lambda _: None)) if declared else None)
         self.store = None
         self.cables = {}
@@ -260,6 +263,11 @@ class World:
         for link in self.service.reservation_view.links():
             assert round(link["reserved"] * 1000) == booked[link["id"]], link
             assert all(load[port] <= booked[link["id"]] for port in self.cables[link["id"]]), link
+        assert {
+            Port(self.dpids[port["switch"]], port["port"]): round(port["reserved"] * 1000)
+            for port in self.service.port_view.all(None)
+            if port["reserved"]
+        } == self.service.bookings.access
         cpu = Counter()
         for network in networks:
             for node, host in network["nodes"].items():

@@ -3,7 +3,7 @@
 import { Api, ApiError, SLOW_SECONDS } from "./api.js";
 import { NetworkFeed } from "./feed.js";
 import { Poller } from "./poller.js";
-import { isOperator, reset, state, update } from "./state.js";
+import { isOperator, reset, selection, state, update } from "./state.js";
 import { forgetToken, storeToken } from "./token.js";
 
 let pollers = [];
@@ -47,6 +47,9 @@ function watch(api) {
   const dependants = isOperator() ? watchSubstrate(api) : [];
   const feed = new NetworkFeed(api, () => dependants.forEach((poller) => poller.wake()));
   poll(() => feed.advance(), { interval: 500 });
+  const ports = async () =>
+    selection().kind === "switch" && keep("ports", (await api.get("v1/ports", null, SLOW_SECONDS)).ports);
+  poll(ports, { interval: 500, rest: 20, longestRest: 15_000 });
 }
 
 function watchSubstrate(api) {

@@ -8,6 +8,7 @@ const blank = () => ({
   fault: null, // the ApiError that keeps the page from being current
   topology: null,
   links: null,
+  ports: null, // read only while a switch is picked
   networks: null, // a Map by networkKey
   events: [],
   tab: "networks",

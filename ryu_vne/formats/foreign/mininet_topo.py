@@ -135,9 +135,9 @@ def _document(topo: Any) -> dict[str, Any]:
                 {"source": source, "target": target, "bandwidth": info.get("bw"), "delay": _delay(info), **ports}
             )
         elif source in access_ports:
-            access_ports[source].append(_access_port(info["port1"], target, info["port2"]))
+            access_ports[source].append(_access_port(info["port1"], target, info["port2"], info.get("bw")))
         elif target in access_ports:
-            access_ports[target].append(_access_port(info["port2"], source, info["port1"]))
+            access_ports[target].append(_access_port(info["port2"], source, info["port1"], info.get("bw")))
     has_hosts = any(access_ports.values())
     nodes = [
         {
@@ -150,9 +150,9 @@ def _document(topo: Any) -> dict[str, Any]:
     return {"nodes": nodes, "links": links}
 
 
-def _access_port(number: int, host: str, interface: int) -> dict[str, Any]:
+def _access_port(number: int, host: str, interface: int, bandwidth: Any) -> dict[str, Any]:
     """Named after its host; a host's further ports, after their interfaces."""
-    return {"port": number, "name": f"{host}-eth{interface}" if interface else host}
+    return {"port": number, "name": f"{host}-eth{interface}" if interface else host, "bandwidth": bandwidth}
 
 
 def _delay(link: dict[str, Any]) -> Any:

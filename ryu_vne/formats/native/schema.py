@@ -14,6 +14,7 @@ from ryu_vne.formats.text.messages import placed, shown, suggestion
 from ryu_vne.formats.text.syntax import Bare, line_of
 from ryu_vne.model import InputError, Position
 from ryu_vne.model.substrate import AccessPort
+from ryu_vne.model.units import capacity
 
 SYNONYMS = {"edges": "links", "latitude": "lat", "longitude": "lon", "lng": "lon", "pins": "pin"}
 
@@ -96,13 +97,18 @@ class LinkFields(Fields):
 class AccessPortFields(Fields):
     port: Port
     name: Id | None = None
+    bandwidth: Bandwidth | None = None
+    owner: Id | None = None
+    shared: Flag = False
+    shaped: Flag = False
 
 
 def _read_access_port(value: object) -> AccessPort:
     if not isinstance(value, Mapping):
         return AccessPort(identifiers.read_port(value))
     fields = check(AccessPortFields, value)
-    return AccessPort(fields.port, fields.name)
+    bandwidth = None if fields.bandwidth is None else capacity(fields.bandwidth)
+    return AccessPort(fields.port, fields.name, bandwidth, fields.owner, fields.shared, fields.shaped)
 
 
 def _read_access_ports(value: object) -> tuple[AccessPort, ...]:

@@ -77,7 +77,9 @@ def dump_arrival(arrival: Arrival) -> dict[str, Any]:
 
 
 def _access_port(port: AccessPort) -> int | dict[str, Any]:
-    details = _given(name=port.name)
+    bandwidth = None if port.bandwidth is None else public(port.bandwidth)
+    flags = {"shared": port.shared or None, "shaped": port.shaped or None}
+    details = _given(name=port.name, bandwidth=bandwidth, owner=port.owner, **flags)
     return {"port": port.number, **details} if details else port.number
 
 

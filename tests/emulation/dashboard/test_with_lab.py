@@ -66,6 +66,7 @@ def test_a_link_is_coloured_by_reservation_and_tells_who_holds_it(lab, dashboard
     hosts = lab.submit(pair("flooder", "s1", "s2", 5))
     lab.client.submit(pair("quiet", "s1", "s2", 85))
     lab.client.submit(pair("half", "s3", "s4", 50))
+    hosts["a"].unshape()
     with Transfer(hosts["a"], hosts["b"], 15, udp=15):
         dashboard.wait_for_map("edge.half", ["s3-s4"])
         links = dashboard.drawn("edge")

@@ -1,5 +1,6 @@
 """The dashboard in Chromium on modelled switches, for what is large or slow to set up in a lab."""
 
+import re
 from contextlib import ExitStack
 from itertools import combinations
 from math import dist
@@ -154,6 +155,22 @@ def test_a_lan_shows_its_broadcast_rate_its_switch_node_and_what_it_has_learned(
         expect(dashboard.detail).to_contain_text(words)
     expect(dashboard.detail.get_by_role("table", name="Learned addresses").locator("tbody tr")).to_have_count(3)
     assert dashboard.drawn(".suspended") == {}
+
+
+def test_a_switch_shows_what_is_booked_on_the_access_ports_that_the_reader_may_use(serve, visit):
+    topology = substrate("s1-s2 s2-s3")
+    topology["nodes"][0]["access_ports"] = [
+        {"port": 1, "bandwidth": 25, "shaped": True},
+        {"port": 2, "owner": "zenith"},
+    ]
+    api = serve(topology)
+    api.world.submit(pair("blue"), "acme")
+    rows = [r"s1-eth1\s*port 1, shaped\s*10\s*15", r"s1-eth2\s*port 2, for zenith\s*0\s*not known"]
+    for reader, seen in (("operator", rows), ("acme", rows[:1])):
+        dashboard = visit(api.url, api.tokens[reader])
+        dashboard.click_on_map(dashboard.wait_for_map("node", api.world.dpids)["s1"])
+        table = dashboard.detail.get_by_role("table", name="Access ports")
+        expect(table.locator("tbody tr")).to_have_text(list(map(re.compile, seen)))
 
 
 def test_a_standby_names_the_leader_and_signs_in_once_it_leads(serve, visit):

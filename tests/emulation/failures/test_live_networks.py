@@ -66,6 +66,7 @@ def test_a_link_is_resized_rerouted_and_protected_without_loss(lab):
             assert places(lab.client.apply(pair("blue", "s1", "s2", **changes))) == before
             assert route(lab, "blue") == expected
     assert_switches_and_ledger_match_networks(lab)
+    hosts["a"].unshape()
     assert 5 < throughput(hosts["a"], hosts["b"], 2, udp=30) < 13
 
 
@@ -80,6 +81,7 @@ def test_links_shows_measured_traffic_and_meter_drops(lab):
         metered = all(4 < (rate or 0) < 6 for rate in rates) and 10 < flooding["dropped"] < 20
         return metered and idle["measured"] is not None and shown
 
+    hosts["a"].unshape()
     with Transfer(hosts["a"], hosts["b"], 30, udp=20):
         shown = wait_until(settled, "5 Mbit/s to pass and 15 to be dropped", 25, pause=0.2)
     flooding, idle = shown["reservations"]

@@ -72,6 +72,7 @@ def test_a_restarted_switch_gets_its_flows_meters_and_groups_back(lab):
 def test_a_network_deleted_while_its_switch_is_away_reaches_nobody_and_is_cleaned_off(lab):
     bare = lab.fabric.switches["s3"].rules()
     old = lab.submit(pair("old", "s3", "s2"))
+    end = lab.client.network("old")["links"][0]["endpoints"][1]
     disconnect(lab, "s3")
     lab.client.delete("old")
     assert lab.client.audit()["unreachable"] == ["s3"]
@@ -79,7 +80,6 @@ def test_a_network_deleted_while_its_switch_is_away_reaches_nobody_and_is_cleane
 
     # These take every VLAN of the port where the old network ended, while s3 still sends its frames to s2.
     heirs = [lab.client.submit(pair(f"heir{number}", "s1", "s2", bandwidth=1)) for number in range(6)]
-    end = lab.hypervisor.networks["operator", "old"].nics["b", "a", 0].endpoint
     assert end in [heir["links"][0]["endpoints"][1] for heir in heirs]
     assert lab.fabric.switches["s3"].rules() != bare
     received = frames_received(old["b"])

@@ -38,6 +38,7 @@ def test_a_topo(source):
         "right": (16, (9,)),
         "s7": (1, (1,)),
     }
+    assert [substrate.node(node).port_details[0].bandwidth for node in ("s7", "right")] == [1000, None]
     assert {name: (node.id, number) for name, (node, number) in substrate.port_names.items()} == {
         "h1": ("s7", 1),
         "h2": ("right", 9),

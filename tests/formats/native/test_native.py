@@ -13,6 +13,7 @@ from ryu_vne.formats import (
     request_schema,
 )
 from ryu_vne.model import InputError, Position, Request, SubstrateLink, SubstrateNode, VirtualLink, VirtualNode
+from ryu_vne.model.substrate import AccessPort
 from tests.support.samples import REQUEST_YAML, SUBSTRATE_YAML, TOPOLOGIES
 
 TWO = "nodes: [{id: a}, {id: b}]\n"
@@ -71,6 +72,16 @@ def test_an_untagged_node_with_several_links_implies_a_lan(peers, is_lan):
     assert (
         load_request({"nodes": [{"id": "a", "untagged": True}, {"id": "b"}, {"id": "c"}], "links": links}).lan == is_lan
     )
+
+
+def test_all_that_is_said_of_an_access_port_reads_back(load):
+    port = "{port: 2, name: h2, bandwidth: 1Gbps, owner: red, shared: yes, shaped: true}"
+    first = load("net.yaml", f"nodes: [{{id: a, access_ports: [{port}, {{port: 3, bandwidth: 0}}]}}]")
+    assert first.nodes[0].port_details == (
+        AccessPort(2, "h2", 1_000_000, "red", True, True),
+        AccessPort(3, bandwidth=0),
+    )
+    assert load("again.json", json.dumps(dump_substrate(first))).nodes == first.nodes
 
 
 def test_models_pass_through(load):

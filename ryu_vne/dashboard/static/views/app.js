@@ -63,7 +63,10 @@ function usage() {
     against("networks", (number) => count(number, "network")),
     against("cpu", (number) => `${amount(number)} CPU`),
     against("bandwidth", (number) => `${amount(number)} Mbit/s`),
-  ];
+    used.backup > 0 && `${amount(used.backup)} Mbit/s more for backups`,
+    quota.links !== null && against("links", (number) => count(number, "link")),
+    quota.ports !== null && against("ports", (number) => count(number, "whole port")),
+  ].filter(Boolean);
 }
 
 function SignIn() {

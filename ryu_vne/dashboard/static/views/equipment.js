@@ -28,10 +28,12 @@ export const guests = (id) => guestsBySwitch(state.networks).get(id) ?? [];
 const Gone = ({ kind, id }) =>
   html`<${Detail} kind=${kind} title=${id}><p class="empty">It is no longer on the map.</p><//>`;
 
-function Gauge({ reserved, capacity, show }) {
+function Gauge({ reserved, capacity, headroom = 0, show }) {
   const part = share({ reserved, capacity });
   if (part === null) return null;
-  const rest = reserved > capacity ? `overbooked by ${show(reserved - capacity)}` : `${show(capacity - reserved)} free`;
+  const kept = headroom ? `, beside ${show(headroom)} of headroom` : "";
+  const free = `${show(Math.max(0, capacity - headroom - reserved))} free${kept}`;
+  const rest = reserved > capacity ? `overbooked by ${show(reserved - capacity)}` : free;
   return html`<div class="gauge">
     <p><b>${percent(part)}</b> reserved: ${show(reserved)} of ${show(capacity)}</p>
     <${Bar} part=${part} />
@@ -63,7 +65,7 @@ export function LinkDetail({ id }) {
     </tr>`;
   return html`<${Detail} kind="Link" title=${id} state=${link.state}>
     <${Explanation} word=${link.state} />
-    <${Gauge} reserved=${link.reserved} capacity=${link.capacity} show=${rate} />
+    <${Gauge} reserved=${link.reserved} capacity=${link.capacity} headroom=${link.headroom} show=${rate} />
     <${Facts}
       rows=${[
         ["From", end(link.source, link.source_port)],
@@ -106,6 +108,7 @@ export function SwitchDetail({ id }) {
       html`<${Gauge} reserved=${sum(guests(id).map((guest) => guest.cpu))} capacity=${node.cpu} show=${cpus} />`
     }
     ${isOperator() && html`<${Facts} rows=${switchFacts(node)} />`}
+    <${AccessPorts} id=${id} />
     <h3>Virtual nodes</h3>
     <${Table}
       label="Virtual nodes"
@@ -125,12 +128,33 @@ export function SwitchDetail({ id }) {
   <//>`;
 }
 
+function AccessPorts({ id }) {
+  const ports = (state.ports ?? []).filter((port) => port.switch === id);
+  const row = ({ name, port, up, owner, shared, shaped, reserved, free, endpoints }) => {
+    const isWhole = endpoints.some(({ vlan }) => vlan === null);
+    const marks = [owner && `for ${owner}`, shared && "shared", shaped && "shaped", isWhole && "taken whole"];
+    return html`<tr key=${port}>
+      <td>
+        <bdi>${name}</bdi><${OddState} word=${up ? "up" : "down"} />
+        <small>${[`port ${port}`, ...marks.filter(Boolean)].join(", ")}</small>
+      </td>
+      <td class="number">${amount(reserved)}</td>
+      <td class="number ${free < 0 ? "bad" : ""}">${free === null ? "not known" : amount(free)}</td>
+    </tr>`;
+  };
+  return (
+    ports.length > 0 &&
+    html`<h3>Access ports <small>in Mbit/s</small></h3>
+      <${Table} label="Access ports" columns=${["Port", ">Reserved", ">Free"]} items=${ports} row=${row} />`
+  );
+}
+
 function switchFacts({ dpid, access_ports: ports, up, meters, x, y, lat, lon }) {
   const position =
     lat !== undefined ? `${amount(lat)}°, ${amount(lon)}°` : x !== undefined && `${amount(x)}, ${amount(y)}`;
   return [
     ["Datapath id", dpid],
-    ["Access ports", up && (ports.join(", ") || "none: it carries transit only")],
+    ["Access ports", up && !ports.length && "none: it carries transit only"],
     ["Meters", up && !meters && "none, so it hosts nothing"],
     ["Position", position || "not given"],
   ];
