@@ -3,23 +3,31 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 PYTEST = $(BIN)/pytest -q -rfEs --color=no -p no:cacheprovider $(PYTEST_FLAGS)
+FLOORS := $(VENV)/floors
+# Whatever calls a dependency in ways that differ between its releases.
+FLOOR_TESTS := $(addprefix tests/,api cli client controller drawing embedding/baselines formats simulation store) --ignore tests/controller/scripted
 export PATH := $(PATH):/usr/sbin:/sbin
 
-.PHONY: demo test lint lab-packages test-packages
+.PHONY: demo test test-floors lint lab-packages test-packages
 .NOTPARALLEL:
 
 demo: lab-packages
 	@$(BIN)/ryu-vne demo
 
 # Emulations mostly wait, so the other tests run beside them at low priority.
-test: lint lab-packages test-packages
+test: lint lab-packages test-packages $(FLOORS)/.installed
 	@log=$$(mktemp); \
-	nice $(PYTEST) --ignore tests/emulation >$$log 2>&1 & others=$$!; \
+	nice sh -c '$(PYTEST) --ignore tests/emulation && exec $(MAKE) -s test-floors' >$$log 2>&1 & others=$$!; \
 	trap 'kill $$others; rm $$log; exit 130' INT TERM; \
 	$(PYTEST) tests/emulation; emulations=$$?; \
 	wait $$others; others=$$?; \
 	cat $$log; rm $$log; \
 	test $$emulations -eq 0 && test $$others -eq 0
+
+test-floors: BIN := $(abspath $(FLOORS))/bin
+test-floors: $(FLOORS)/.installed
+	@echo "With the lowest release of each dependency:"
+	@$(PYTEST) $(FLOOR_TESTS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check
@@ -34,6 +42,7 @@ test-packages:
 	@.ci/apt-install \
 		$$(command -v busybox >/dev/null || echo busybox) \
 		$$(command -v git >/dev/null || echo git) \
+		$$(test -f /usr/share/i18n/locales/de_DE || echo locales) \
 		$$(command -v nft >/dev/null || echo nftables) \
 		$$(command -v openssl >/dev/null || echo openssl) \
 		$$(command -v chromium >/dev/null || command -v chromium-browser >/dev/null || echo chromium) \
@@ -55,4 +64,11 @@ $(VENV)/.ryu: pyproject.toml | $(BIN)/pip
 $(VENV)/.dev: $(VENV)/.ryu
 	@echo "Installing the test tools into $(VENV)"
 	@$(BIN)/pip install --quiet --editable '.[dev]'
+	@touch $@
+
+$(FLOORS)/.installed: pyproject.toml
+	@echo "Installing the lowest release of each dependency into $(FLOORS)"
+	@$(PYTHON) -m venv --clear $(FLOORS)
+	@$(FLOORS)/bin/pip install --quiet $$($(PYTHON) .ci/floors.py) wheel
+	@$(FLOORS)/bin/pip install --quiet $$($(PYTHON) .ci/floors.py) --no-build-isolation --editable '.[test]'
 	@touch $@

@@ -9,7 +9,7 @@ from ryu_vne.controller import decoding, encoding
 from ryu_vne.controller.framework import ofp, parser
 from ryu_vne.controller.session import serialised
 from ryu_vne.dataplane.changes import Change
-from ryu_vne.dataplane.rules import Action, Flow, Match
+from ryu_vne.dataplane.rules import COOKIE, Action, Flow, Match
 
 DATAPATH = SimpleNamespace(ofproto=ofp, ofproto_parser=parser)
 VLANS = range(1, 4095)
@@ -36,7 +36,7 @@ def measure(what, work, items):
 
 if __name__ == "__main__":
     # A flow mod and a flow's statistics both carry the match and instructions from byte 48.
-    records = [struct.pack("!H46x", len(mod)) + mod[48:] for mod in map(ours, VLANS)]
+    records = [struct.pack("!H22xQ16x", len(mod), COOKIE) + mod[48:] for mod in map(ours, VLANS)]
     measure("writing one flow, ours", ours, VLANS)
     measure("writing one flow, Ryu's", ryus, VLANS)
     measure("reading one flow, ours", lambda record: next(decoding.flows(record)), records)

@@ -62,7 +62,8 @@ class _Dispatcher:
             return Response(self._metrics.render(), content_type=metrics.MEDIA_TYPE)
         service = self._replica.service()
         if route.handler is None:
-            return _json_response(200, {"status": "ok"})
+            lost = service.topology_view.lost_switches()
+            return _json_response(200, {"status": "ok", **({"lost": lost} if lost else {})})
         body = None
         if route.body:
             content = read_body(request, self._limits.body_bytes)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import Literal
 
-from typing_extensions import TypedDict
+from typing_extensions import NotRequired, TypedDict
 
 from ryu_vne.api import handlers
 from ryu_vne.api.bodies import LeaseBody, QuotaBody, TargetBody, TenantBody
@@ -91,7 +91,10 @@ class TenantList(TypedDict):
 
 
 class Health(TypedDict):
+    """`lost` names the switches that are connected but will not have this controller, if there are any."""
+
     status: Literal["ok"]
+    lost: NotRequired[list[str]]
 
 
 _NO_NETWORK = {404: "The caller has no such network."}

@@ -1,6 +1,7 @@
 """The Ryu app. `ryu-vne serve` runs it; so does `ryu-manager ryu_vne.controller.app`."""
 
 import logging
+import math
 from functools import partial
 from typing import Any, ClassVar
 
@@ -32,11 +33,14 @@ class VneApp(framework.App):
 
     def __init__(self, *args: Any, config: Config | None = None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self._config = config or Config.from_environment()
         # Ryu's own defaults are to listen everywhere and never to give up on a silent switch.
         conf.set_default("ofp_listen_host", "127.0.0.1")
         conf.set_default("echo_request_interval", ECHO_SECONDS)
-        conf.set_default("maximum_unreplied_echo_requests", UNANSWERED_ECHOES)
-        self._config = config or Config.from_environment()
+        # A slow switch reads and answers nothing else while it works through a change.
+        timeout = self._config.settings.switch_timeout
+        conf.set_default("maximum_unreplied_echo_requests", max(UNANSWERED_ECHOES, math.ceil(timeout / ECHO_SECONDS)))
+        conf.set_default("socket_timeout", max(timeout, ECHO_SECONDS * UNANSWERED_ECHOES))
         self._runtime = GreenRuntime()
         self._fleet = Fleet(self._runtime, self._config.settings.switch_timeout)
         self.replica = Replica(self._config.read_topology)
@@ -72,29 +76,28 @@ class VneApp(framework.App):
     @handler.set_ev_cls(ofp_event.EventOFPStateChange, [handler.MAIN_DISPATCHER, handler.DEAD_DISPATCHER])
     def _on_state_change(self, event: Any) -> None:
         if event.state == handler.MAIN_DISPATCHER:
-            self._fleet.on_connect(event.datapath)
+            self._fleet.roster.on_connect(event.datapath)
         else:
-            self._fleet.on_disconnect(event.datapath)
+            self._fleet.roster.on_disconnect(event.datapath)
 
     @handler.set_ev_cls(ofp_event.EventOFPSwitchFeatures, handler.CONFIG_DISPATCHER)
     def _on_features(self, event: Any) -> None:
-        event.msg.datapath.vne_tables = event.msg.n_tables
+        event.msg.datapath.vne_features = event.msg
 
     @handler.set_ev_cls(ofp_event.EventOFPBarrierReply, handler.MAIN_DISPATCHER)
     def _on_barrier(self, event: Any) -> None:
-        if session := self._fleet.session_of(event.msg.datapath):
-            session.on_barrier(event.msg.xid)
+        self._fleet.on_barrier(event.msg)
 
     @handler.set_ev_cls(ofp_event.EventOFPErrorMsg, handler.MAIN_DISPATCHER)
     def _on_error(self, event: Any) -> None:
-        if session := self._fleet.session_of(event.msg.datapath):
-            session.on_error(event.msg)
+        self._fleet.on_error(event.msg)
 
     @handler.set_ev_cls(ofp_event.EventOFPPortStatus, handler.MAIN_DISPATCHER)
     def _on_port_status(self, event: Any) -> None:
         self._fleet.on_port_status(event.msg)
 
-    @handler.set_ev_cls(ofp_event.EventOFPPacketIn, handler.MAIN_DISPATCHER)
+    # An auxiliary connection may refuse to list ports, and so never finish Ryu's handshake.
+    @handler.set_ev_cls(ofp_event.EventOFPPacketIn, [handler.CONFIG_DISPATCHER, handler.MAIN_DISPATCHER])
     def _on_packet_in(self, event: Any) -> None:
         self._fleet.on_packet_in(event.msg)
 

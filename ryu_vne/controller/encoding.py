@@ -43,13 +43,14 @@ class _FlowMod:
         self.buf = pack("!BBHI", ofp.OFP_VERSION, ofp.OFPT_FLOW_MOD, 8 + len(self._body), self.xid) + self._body
 
 
-def message(datapath: Any, change: Change) -> Any:
+def message(datapath: Any, change: Change, meter_flags: int = METER_FLAGS) -> Any:
     command, rule = change
     if isinstance(rule, Flow):
         return _FlowMod(rule, delete=command == "delete")
     if isinstance(rule, Meter):
-        bands = [] if command == "delete" else [parser.OFPMeterBandDrop(rule.rate, rule.burst)]
-        return parser.OFPMeterMod(datapath, getattr(ofp, f"OFPMC_{command.upper()}"), METER_FLAGS, rule.id, bands)
+        burst = min(rule.burst, 2**32 - 1) if meter_flags & ofp.OFPMF_BURST else 0
+        bands = [] if command == "delete" else [parser.OFPMeterBandDrop(min(rule.rate, 2**32 - 1), burst)]
+        return parser.OFPMeterMod(datapath, getattr(ofp, f"OFPMC_{command.upper()}"), meter_flags, rule.id, bands)
     return _group_mod(datapath, rule, command)
 
 

@@ -1,7 +1,9 @@
 """Contend for the store, run the service while we hold it, and stand by while we don't."""
 
 import logging
+from collections.abc import Callable
 from functools import partial
+from typing import TypeVar
 
 from ryu_vne.controller.channel import Channel
 from ryu_vne.controller.discovery import Discovery
@@ -15,13 +17,17 @@ from ryu_vne.service.searches import Search
 from ryu_vne.service.service import TICK_SECONDS, Service
 from ryu_vne.service.settings import Settings
 from ryu_vne.store import Store, Stored, StoreError, StoreUnusable, Term
+from ryu_vne.store.errors import StoreStalled
 
 LOG = logging.getLogger("ryu_vne")
 CONTEND_SECONDS = 0.2
 FLUSH_SECONDS = 0.5
 # A frozen database keeps its connections open and answers nothing.
 PATIENCE_SECONDS = 4
-NO_DATABASE = "the database cannot be reached; traffic flows on, and service resumes by itself"
+MEANWHILE = "traffic flows on, and service resumes by itself"
+NO_DATABASE = f"the database cannot be reached, or does not confirm writes; {MEANWHILE}"
+
+T = TypeVar("T")
 
 
 class Leadership:
@@ -80,33 +86,38 @@ class Leadership:
                 self._wait_for_database(StoreError(f"cannot open {self._store.label}: {error!r}"))
 
     def _wait_for_database(self, error: StoreError) -> None:
-        self._replica.stand_by(NO_DATABASE)
+        self._replica.stand_by(f"{error}; {MEANWHILE}" if isinstance(error, StoreStalled) else NO_DATABASE)
         if not self._stopped:
             self._say(logging.ERROR, str(error))
         self._runtime.blocking(self._store.close)
 
     def _contend(self) -> tuple[Term, Stored] | None:
-        watchdog = call_later(PATIENCE_SECONDS, self._store.interrupt)
-        try:
-            term = self._runtime.blocking(self._store.rival)
-        finally:
-            watchdog.cancel()
+        term = self._in_time(self._store.rival)
         if term is None:
             self._replica.stand_by("this controller is taking over; try again in a moment")
-            term = self._runtime.blocking(partial(self._store.contend, self._url))
-            return term, self._runtime.blocking(self._store.load)
+            self._runtime.blocking(self._store.prepare)
+            return self._in_time(partial(self._store.contend, self._url)), self._runtime.blocking(self._store.load)
+        # Our own last session may hold the lock a little longer.
+        term = term._replace(leader=None) if term.leader == self._url else term
         where = f"the leader is {term.leader}" if term.leader else "no leader is known yet"
         self._replica.stand_by(f"this controller is a standby; {where}", term.leader)
         self._fleet.follow(term.number)
         self._say(logging.INFO, f"standing by; {where}")
         return None
 
+    def _in_time(self, call: Callable[[], T]) -> T:
+        watchdog = call_later(PATIENCE_SECONDS, self._store.interrupt)
+        try:
+            return self._runtime.blocking(call)
+        finally:
+            watchdog.cancel()
+
     def _lead(self, term: Term, stored: Stored) -> None:
         runtime = self._runtime
         journal = self._journal = Journal(self._store, runtime)
         try:
             runtime.spawn(partial(self._keep_flushing, journal))
-            channel = Channel(lambda: journal.leads)
+            channel = Channel(lambda: journal.leads, self._fleet.troubles)
             parts = journal, channel, channel.counters, self._search, runtime, self._settings
             service = Service(stored, self._replica.declared, *parts)
             leading = LeaderTerm(term.number, service, channel, Discovery(service, channel))

@@ -1,6 +1,7 @@
 """The two things that accept connections: the HTTP API and OpenFlow."""
 
 import logging
+import re
 import resource
 import socket
 import ssl
@@ -38,6 +39,11 @@ class _HttpWithDeadlines(wsgi.HttpProtocol):
             return True
         self.close_connection = True
         return False
+
+    def get_environ(self) -> Any:
+        # Proxies send the whole URL, which every HTTP/1.1 server must take.
+        self.path: str = re.sub(r"(?i)^https?://[^/?#]*/?", "/", self.path)
+        return super().get_environ()
 
     def finish(self) -> None:
         self._deadline.cancel()

@@ -82,11 +82,14 @@ class Installer:
     def failed_lately(self) -> set[int]:
         return {dpid for dpid, until in self._avoid_until.items() if until > self._clock()}
 
-    def refusals(self, network: Network) -> Iterator[tuple[int, str]]:
-        """The switches that refuse one of a network's rules, each with its error."""
-        refused = self._reconciler.refused
-        for dpid, table in self.rules(network).items() if refused else ():
-            yield from ((dpid, error) for key, error in refused.get(dpid, {}).items() if key in table)
+    def faults(self, network: Network) -> Iterator[tuple[int, str]]:
+        """The switches that do not carry out one of a network's rules, each with the end of a sentence."""
+        reconciler = self._reconciler
+        faults = {
+            dpid: found for dpid in {*reconciler.refused, *reconciler.altered} if (found := reconciler.faults(dpid))
+        }
+        for dpid, table in self.rules(network).items() if faults else ():
+            yield from ((dpid, fault) for key, fault in faults.get(dpid, {}).items() if key in table)
 
     def _let_frames_leave(self, rules: Tables, keep: Tables) -> None:
         if keep and any(table.keys() - keep.get(dpid, {}).keys() for dpid, table in rules.items()):

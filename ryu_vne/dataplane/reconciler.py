@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable
 from typing import cast
 
-from ryu_vne.dataplane.changes import Change, additions, difference, in_order, removals
-from ryu_vne.dataplane.rules import Group, Meter, Rule, Tables
+from ryu_vne.dataplane.changes import Change, additions, difference, in_order, is_rate_near, is_rounded, removals
+from ryu_vne.dataplane.rules import Group, Meter, Rule, Table, Tables
 from ryu_vne.dataplane.switches import Refused, Switches, SwitchUnreachable
 from ryu_vne.model.network import GROUP_IDS
 
@@ -31,7 +31,11 @@ class Reconciler:
         self.in_sync: set[int] = set()
         # Wanted rules that a switch refused while being brought back in line, with its error.
         self.refused: dict[int, dict[Hashable, str]] = {}
-        # Rises whenever `in_sync` or `refused` changes.
+        # Wanted rules that a switch holds in another form even after a rewrite, each with that form.
+        self.altered: dict[int, dict[Rule, Rule]] = {}
+        # Why a switch could not be read, or its flows not be recognised.
+        self.unreadable: dict[int, str] = {}
+        # Rises whenever `in_sync`, `refused` or `altered` changes.
         self.version = 0
         self._switches = switches
         self._touched: dict[int, dict[object, set[Hashable]]] = defaultdict(dict)
@@ -78,16 +82,16 @@ class Reconciler:
 
     def drift(self, dpid: int, meter_ids: range) -> list[Change]:
         """What it would take to make a switch match. Raises SwitchUnreachable."""
-        reader = object()
-        touched = self._touched[dpid][reader] = set()
-        try:
-            present = self._switches.read(dpid)
-        finally:
-            del self._touched[dpid][reader]
-        wanted = self._wanted[dpid]
-        ours = {key: rule for key, rule in present.items() if key in wanted or _is_ours(rule, meter_ids)}
-        # A rule changed during the reading was read too early to judge.
-        return [change for change in difference(wanted, ours) if change.rule.key not in touched]
+        return self._compare(dpid, meter_ids)[0]
+
+    def faults(self, dpid: int) -> dict[Hashable, str]:
+        """The wanted rules that a switch does not carry out, by key, each as the end of a sentence about the switch."""
+        faults = {key: f"refuses one of its rules: {error}" for key, error in self.refused.get(dpid, {}).items()}
+        for rule, held in self.altered.get(dpid, {}).items():
+            is_far_off = isinstance(rule, Meter) and isinstance(held, Meter) and not is_rate_near(rule, held)
+            if is_far_off and self._wanted[dpid].get(rule.key) == rule:
+                faults[rule.key] = f"was given {rule}, but holds {held}"
+        return faults
 
     def synchronise(self, dpid: int, meter_ids: range, *, prune: bool) -> tuple[list[Change], Refused]:
         """Mend a switch's drift. Returns the changes sent, and those of them that the switch refused.
@@ -96,12 +100,20 @@ class Reconciler:
         """
         doubts = self._doubts[dpid]
         try:
-            found = self.drift(dpid, meter_ids)
+            found, present = self._compare(dpid, meter_ids)
+            known = self.altered.get(dpid, {})
+            altered = {rule: held for rule, held in known.items() if present.get(rule.key) == held}
+            found = [change for change in found if change.rule not in altered]
             drift = [change for change in found if prune or change.command != "delete" or change.is_ingress]
-            refused = self._send(dpid, drift)() if drift else []
-        except SwitchUnreachable:
+            self.unreadable.pop(dpid, None)
+            refused = self._mend(dpid, meter_ids, drift, altered) if drift else []
+        except SwitchUnreachable as error:
             self.doubt(dpid)
+            self.unreadable[dpid] = str(error)
             raise
+        self.version += altered != self.altered.pop(dpid, {})
+        if altered:
+            self.altered[dpid] = altered
         errors = {change.rule.key: error for change, error in refused}
         before = dpid in self.in_sync, self.refused.pop(dpid, {})
         if errors:
@@ -113,6 +125,39 @@ class Reconciler:
         if before != (dpid in self.in_sync, errors):
             self.version += 1
         return drift, refused
+
+    def _compare(self, dpid: int, meter_ids: range) -> tuple[list[Change], Table]:
+        reader = object()
+        touched = self._touched[dpid][reader] = set()
+        try:
+            present = self._switches.read(dpid)
+        finally:
+            del self._touched[dpid][reader]
+        wanted = self._wanted[dpid]
+        ours = {key: rule for key, rule in present.items() if key in wanted or _is_ours(rule, meter_ids)}
+        changes = (
+            change
+            for change in difference(wanted, ours)
+            if change.command != "modify" or not is_rounded(change.rule, ours[change.rule.key])
+        )
+        # A rule changed during the reading was read too early to judge.
+        return [change for change in changes if change.rule.key not in touched], ours
+
+    def _mend(self, dpid: int, meter_ids: range, drift: list[Change], altered: dict[Rule, Rule]) -> Refused:
+        """What was rewritten is read again, so that a switch which spells it otherwise is not fought for ever."""
+        unknown = [change for change in drift if change.is_foreign]
+        refused = self._send(dpid, [change for change in drift if not change.is_foreign])()
+        if not (unknown or any(change.command == "modify" for change in drift)):
+            return refused
+        taken = set(drift).difference(change for change, _ in refused)
+        again, present = self._compare(dpid, meter_ids)
+        again = [change for change in again if change in taken and change.command != "delete"]
+        altered.update({rule: present[rule.key] for command, rule in again if command == "modify"})
+        if unknown and any(change.command == "add" for change in again):
+            # They are most likely the flows that seem to be missing, and carry traffic.
+            self.unreadable[dpid] = f"lists flows in a form that cannot be recognised, like {unknown[0].rule}"
+            return refused
+        return refused + self._send(dpid, unknown)() if unknown else refused
 
     def _apply_or_doubt(self, changes: dict[int, list[Change]], watch: MeterWatch | None) -> None:
         for failure in self._apply(changes, watch):

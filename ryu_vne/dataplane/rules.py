@@ -10,6 +10,9 @@ from ryu_vne.model.lan import mac_text
 IN_PORT = 0xFFFFFFF8
 CONTROLLER_PORT = 0xFFFFFFFD
 
+# The burst of a meter on a switch that chooses its own.
+ANY_BURST = -1
+
 # What marks a flow as ours.
 COOKIE = int.from_bytes(b"ryu-vne\0", "big")
 

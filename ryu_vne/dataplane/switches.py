@@ -36,3 +36,6 @@ class Switches(Protocol):
 
     def meter_use(self, dpid: int, meters: Sequence[int]) -> Callable[[], dict[int, MeterUse]]:
         """Queue the question without waiting, so that it is answered just ahead of the next change."""
+
+    def troubles(self) -> list[tuple[int, str]]:
+        """What is wrong with connections: dpids, each with the end of a sentence about that switch."""

@@ -23,7 +23,9 @@ def switch_warnings(topology: Topology) -> Iterator[str]:
         if not switch.max_groups:
             yield f"switch {node.id} has no fast-failover groups, so protected networks avoid it"
         if switch.tables < LEAST_TABLES:
-            yield f"switch {node.id} has {counted(switch.tables, 'flow table')}, so it hosts no node of a LAN"
+            tables = counted(switch.tables, "flow table")
+            yield f"switch {node.id} has {tables} fit for a LAN, so it hosts no node of one"
+        yield from (f"switch {node.id} {lack}" for lack in switch.lacks)
         for number in node.access_ports or ():
             if not switch.is_up(number):
                 how = "is down" if number in switch.ports else "does not exist"

@@ -42,6 +42,8 @@ class Allowance:
             return "belongs to another tenant"
         if port not in topology.access_ports(port.dpid):
             return topology.port_fault(port) or "is not an access port"
+        if untagged and not topology.switches[port.dpid].pushes_vlans:
+            return "is on a switch that cannot add and remove tags"
         if untagged and topology.details(port).shared:
             return "is shared, so no untagged node may take it whole"
         if untagged:

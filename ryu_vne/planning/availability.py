@@ -44,6 +44,8 @@ class Availability:
         """Close what is drained or out of VLANs, and say so. A drained switch among `ends` must be used, so stays."""
         switches = {drain: "is drained" for drain in self.drains if isinstance(drain, int) and drain not in ends}
         switches.update(dict.fromkeys(avoid, "failed lately"))
+        unfit = (dpid for dpid, switch in self.topology.switches.items() if not switch.swaps_vlans)
+        switches.update(dict.fromkeys(unfit, "cannot swap VLANs"))
         if protected:
             lacking = (dpid for dpid, switch in self.topology.switches.items() if not switch.max_groups)
             switches.update(dict.fromkeys(lacking, "has no fast-failover groups"))
@@ -65,6 +67,8 @@ class Availability:
             return "the switch is not in sync"
         if dpid in self.drains:
             return "the switch is drained"
+        if not self.topology.switches[dpid].swaps_vlans:
+            return "the switch cannot swap VLANs"
         if not (meters := self.topology.meter_ids(dpid)):
             return "the switch has no meters"
         if len(self.bookings.ids["meter", dpid]) >= len(meters):

@@ -94,11 +94,9 @@ class Plan:
                     if ports := allowance.usable_ports(dpid, untagged=untagged):
                         widest[node.id] = max(map(allowance.bandwidth, ports))
         named = named_ports(allowance, request, old)
-        port_room = {
-            port: allowance.bandwidth(port)
-            for port in (*allowance.own.endpoints, *(each.port for each in named.values()))
-        }
         standing = _standing(free.topology, old) if old else None
+        fixed = *(standing.ports.values() if standing else ()), *(each.port for each in named.values())
+        port_room = {port: allowance.bandwidth(port) for port in fixed}
         self._last_room = free.version, Room(ledger, barred, widest_port, port_room, named, standing)
         return self._last_room[1]
 

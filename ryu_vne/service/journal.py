@@ -21,7 +21,10 @@ from ryu_vne.store.records import MAX_EVENTS
 T = TypeVar("T")
 LOG = logging.getLogger("ryu_vne")
 MAX_DETAIL = 1000
-DEPOSED = "this controller has lost its database, so the change may not have been stored; traffic flows on, try again"
+DEPOSED = (
+    "this controller has lost its database, or waited too long for it to confirm a write, "
+    "so the change may not have been stored; traffic flows on, try again"
+)
 _TROUBLE = ("degraded", "failed", "drift", "link-down", "switch-down")
 
 

@@ -58,8 +58,8 @@ class Networks:
 
     def fault(self, network: Network, health: Health) -> str | None:
         """Why the network is degraded, if it is."""
-        name, refusals = self._inventory.topology.name, self._installer.refusals(network)
-        refused = (f"switch {name(dpid)} refuses one of its rules: {error}" for dpid, error in refusals)
+        name = self._inventory.topology.name
+        refused = (f"switch {name(dpid)} {fault}" for dpid, fault in self._installer.faults(network))
         return health.reason(network) or next(refused, None)
 
     def take_changed(self) -> set[NetworkKey]:

@@ -19,7 +19,7 @@ class Replica:
         if self._service is None:
             raise NotLeader(self._reason, self._leader)
         if not self._service.journal.leads:
-            raise NotLeader("this controller has lost its database; traffic flows on, and service resumes by itself")
+            raise NotLeader("this controller has lost its database, or waited too long for it; traffic flows on")
         return self._service
 
     def lead(self, service: Service) -> None:

@@ -74,7 +74,7 @@ class Service:
         self._statistics = Statistics(traffic, read_counters, runtime, settings.stats_interval)
         self.network_view = NetworkView(networks, inventory, installer, traffic, settings.options.prices, runtime)
         self.reservation_view = ReservationView(networks, inventory, bookings, reconciler, traffic)
-        self.topology_view = TopologyView(networks, inventory, bookings, reconciler)
+        self.topology_view = TopologyView(networks, inventory, bookings, reconciler, switches)
         self.port_view = PortView(networks, inventory, bookings)
         self._muted_until: dict[Port, float] = {}
         self._next_review = 0.0

@@ -38,6 +38,9 @@ class Store(ABC):
     def rival(self) -> Term | None:
         """The term of the controller that leads. If none does, this store takes the lock."""
 
+    def prepare(self) -> None:  # noqa: B027
+        """With the lock, do the part of `contend` that may take long, so that the rest can be held to a time."""
+
     @abstractmethod
     def contend(self, url: str) -> Term:
         """Start to lead, migrating the format, or raise StoreError. `url` is where standbys will send clients."""
@@ -84,11 +87,11 @@ class Store(ABC):
                 yield self._connection
         except SQLAlchemyError as error:
             cause = error.orig if isinstance(error, DBAPIError) else error
-            raise self._failure(" ".join(str(cause).split())) from error
+            raise self._failure(" ".join(str(cause).split()), cause) from error
 
     def _connect(self) -> Connection:
         return self._engine.connect()
 
     @abstractmethod
-    def _failure(self, cause: str) -> StoreError:
-        """The error to raise for the driver's message."""
+    def _failure(self, cause: str, error: BaseException | None) -> StoreError:
+        """The error to raise for the driver's, whose message is `cause`."""

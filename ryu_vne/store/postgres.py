@@ -14,38 +14,35 @@ from sqlalchemy import Connection, NullPool, create_engine, func, select, text
 
 from ryu_vne.store import records, schema
 from ryu_vne.store.base import Store, Term
-from ryu_vne.store.errors import StoreError, StoreUnusable
+from ryu_vne.store.errors import StoreError, StoreStalled, StoreUnusable
+from ryu_vne.store.postgres_errors import is_lasting
 from ryu_vne.store.postgres_url import connection_settings, describe
 
 LOCK_ID = int.from_bytes(b"ryu-vne", "big")
 SILENCE_SECONDS = 5
 OLDEST_SERVER = 14
-# Causes that waiting will not cure. A refused connection has no SQLSTATE, only its words.
-_FATAL = (
-    "authentication failed",
-    "no password supplied",
-    "does not exist",
-    "pg_hba.conf",
-    "permission denied for",
-    "no schema has been selected",
-    "invalid ",
-    "bad value for",
-)
 _LEADER_SETTINGS = {
     "idle_session_timeout": f"{SILENCE_SECONDS}s",
     "idle_in_transaction_session_timeout": f"{SILENCE_SECONDS}s",
     # A session that waits for a table would not notice that its controller has gone.
     "lock_timeout": f"{SILENCE_SECONDS - 2}s",
 }
-# The server's timeouts miss a session that stopped halfway through sending a statement or reading its answer.
-_END_STUCK_LEADER = text("""
-    SELECT pg_terminate_backend(pid) FROM pg_stat_activity
-    WHERE datname = current_database() AND state = 'active' AND wait_event_type = 'Client'
+_LEADER_WAITING = """
+    FROM pg_stat_activity
+    WHERE datname = current_database() AND state = 'active'
       AND state_change < clock_timestamp() - make_interval(secs => :seconds)
       AND pid = ANY(ARRAY(
         SELECT pid FROM pg_locks
         WHERE locktype = 'advisory' AND granted AND (classid::bigint << 32 | objid::bigint) = :lock))
-""").bindparams(seconds=SILENCE_SECONDS, lock=LOCK_ID)
+"""
+# The server's timeouts miss a session that stopped halfway through sending a statement or reading its answer.
+_END_STUCK_LEADER = text(
+    f"SELECT pg_terminate_backend(pid) {_LEADER_WAITING} AND wait_event_type = 'Client'"
+).bindparams(seconds=SILENCE_SECONDS, lock=LOCK_ID)
+# Such a session keeps the lock even after its controller has hung up. Ending it would let an unreplicated write count.
+_AWAITS_REPLICA = text(f"SELECT count(*) {_LEADER_WAITING} AND wait_event = 'SyncRep'").bindparams(
+    seconds=SILENCE_SECONDS - 2, lock=LOCK_ID
+)
 
 
 class PostgresStore(Store):
@@ -53,7 +50,7 @@ class PostgresStore(Store):
     lease = SILENCE_SECONDS - 1
 
     def __init__(self, url: str) -> None:
-        settings = connection_settings(url)
+        self._settings = settings = connection_settings(url)
         engine = create_engine("postgresql+psycopg://", poolclass=NullPool, connect_args=settings)
         super().__init__(engine, describe(settings))
         self._term: int | None = None
@@ -75,7 +72,17 @@ class PostgresStore(Store):
             return None
         with self.transaction() as connection:
             connection.execute(_END_STUCK_LEADER)
+            if connection.scalar(_AWAITS_REPLICA):
+                raise StoreStalled(
+                    "the database is waiting for its synchronous replica, and stores nothing until that is back"
+                )
             return Term(*records.read_term(connection))
+
+    def prepare(self) -> None:
+        with self.transaction() as connection:
+            # The term's own commit follows, and waits for the replicas to have this too.
+            connection.execute(select(func.set_config("synchronous_commit", "local", True)))
+            schema.migrate(connection, self.label)
 
     def contend(self, url: str) -> Term:
         if not self.lock():
@@ -117,8 +124,9 @@ class PostgresStore(Store):
         self._socket = socket.socket(fileno=os.dup(driver.fileno()))
         return connection
 
-    def _failure(self, cause: str) -> StoreError:
+    def _failure(self, cause: str, error: BaseException | None) -> StoreError:
         # A failed commit may have landed. Ending the term makes the next leader read what is really there.
+        was_connected = self._connection is not None
         self.close()
-        kind = StoreUnusable if any(words in cause for words in _FATAL) else StoreError
+        kind = StoreUnusable if is_lasting(error, None if was_connected else self._settings) else StoreError
         return kind(f"{self.label}: {cause}")

@@ -87,7 +87,7 @@ class SqliteStore(Store):
             raise StoreUnusable(f"{self.label} does not exist")
         return super()._connect()
 
-    def _failure(self, cause: str) -> StoreError:
+    def _failure(self, cause: str, error: BaseException | None) -> StoreError:
         if any(words in cause for words in ("malformed", "not a database", "no such table", "no such column")):
             return self._corrupt(cause)
         if "locked" in cause:

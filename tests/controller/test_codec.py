@@ -32,7 +32,7 @@ def listed(message):
         place = {"table_id": message.table_id, "priority": message.priority}
         match = parser.OFPMatch(**dict(message.match.items()))
         data = serialised(parser.OFPFlowMod(DATAPATH, **place, match=match, instructions=message.instructions))
-        head = struct.pack("!HB9xHHH30x", len(data), *place.values(), message.idle_timeout, 0)
+        head = struct.pack("!HB9xHHH6xQ16x", len(data), *place.values(), message.idle_timeout, 0, COOKIE)
         return next(decoding.flows(head + data[48:]))
     data = serialised(message)
     decode = decoding.meters if isinstance(message, parser.OFPMeterMod) else decoding.groups

@@ -4,13 +4,14 @@ import socket
 import ssl
 import struct
 import sys
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, closing, suppress
+from http.client import HTTPConnection
 
 import pytest
 
 from ryu_vne.client import Client, Unreachable
 from ryu_vne.lab.processes import wait_until
-from tests.support.serving import ANY_PORTS, certificate, connect, running
+from tests.support.serving import ANY_PORTS, SERVE, certificate, connect, running
 
 SHORT_DEADLINES = (
     "from ryu_vne.controller import servers; servers.CLIENT_SECONDS = servers.HANDSHAKE_SECONDS = 1; "
@@ -157,3 +158,15 @@ def test_a_trickle_or_a_stalled_handshake_is_cut_off(start):
         wait_until(all_are_cut, "the trickles to be cut off", pause=0.1)
         assert [line.recv(1) for line in silent] == [b"", b""]
     assert "Traceback" not in peer.serve.log.read_text()
+
+
+def test_a_request_in_absolute_form_is_served(tmp_path):
+    with running(tmp_path, [*SERVE, *ANY_PORTS]) as serve:
+        for target, status in (
+            ("http://vne.example:8080/v1/links", 200),
+            ("HTTPS://vne.example", 200),
+            ("http://x/v1/me?a", 422),
+        ):
+            with closing(HTTPConnection("127.0.0.1", serve.api_port, timeout=30)) as connection:
+                connection.request("GET", target, headers={"Authorization": f"Bearer {serve.token}"})
+                assert connection.getresponse().status == status

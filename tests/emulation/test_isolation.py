@@ -2,6 +2,7 @@
 
 import re
 import socket
+import struct
 import time
 from contextlib import suppress
 
@@ -11,9 +12,11 @@ from ryu_vne.client import ApiError, Client
 from ryu_vne.lab import Transfer, ping, throughput
 from ryu_vne.lab.traffic import frames_received
 from tests.support.labs import pair, rules, substrate
+from tests.support.lans import lan
 
 RESERVED = 20
 ALL_PROTOCOLS = 3
+SOL_PACKET, PACKET_AUXDATA, VLAN_VALID = 263, 8, 1 << 4
 LLDP = bytes.fromhex("88cc")
 SENDER = bytes.fromhex("020000000099")
 BROADCAST, NEAREST_BRIDGE = bytes.fromhex("ffffffffffff"), bytes.fromhex("0180c200000e")
@@ -150,3 +153,33 @@ def ryu_style_lldp(dpid, port):
     ]
     body = b"".join((kind << 9 | len(value)).to_bytes(2, "big") + value for kind, value in fields)
     return (NEAREST_BRIDGE + SENDER + LLDP + body).ljust(60, b"\0")
+
+
+@pytest.mark.parametrize(("vlan_limit", "most_tags"), [(2, 1), (1, 3)])
+def test_a_tenants_own_tags_cross_unchanged_within_the_stated_limit(lab, vlan_limit, most_tags):
+    lab.fabric.ovs.vsctl("set", "Open_vSwitch", ".", f"other_config:vlan-limit={vlan_limit}")
+    nodes = {"a": {"pin": "s1", "untagged": True}, "b": {"pin": "s1"}, "c": {"pin": "s1"}}
+    stacks = ["", "81000007", "8100000781000009", "88a8000781000009", "88a800078100000881000009"]
+    frames = [
+        BROADCAST + SENDER + bytes.fromhex(f"{tags}88b5") + bytes(50) for tags in stacks if len(tags) <= 8 * most_tags
+    ]
+    for is_lan in (False, True):
+        hosts = lab.submit({**lan("tags", nodes, "a-b:1" + " b-c:1" * is_lan), "lan": is_lan})
+        for source, target in ("ab", "ba", "bc")[: 2 + is_lan]:
+            assert received(frames, hosts[source], hosts[target]) == frames, (is_lan, source, target)
+        lab.delete("tags")
+
+
+def received(frames, source, target):
+    """With the outer tag put back, which Linux takes off and reports apart."""
+    with tap(source.namespace, "eth0") as out, tap(target.namespace, "eth0") as into:
+        into.setsockopt(SOL_PACKET, PACKET_AUXDATA, 1)
+        into.settimeout(1)
+        got = []
+        for frame in frames:
+            out.send(frame)
+            with suppress(TimeoutError):
+                data, [(_, _, facts)], _, _ = into.recvmsg(2000, 100)
+                status, tci, kind = struct.unpack_from("I12xHH", facts)
+                got.append(data[:12] + struct.pack("!HH", kind, tci) * bool(status & VLAN_VALID) + data[12:])
+        return got

@@ -188,7 +188,9 @@ def test_a_switch_with_one_table_carries_wires_and_passes_lans(make_world):
     world = make_world(substrate("s1-s2 s2-s3"), start=False)
     world.switch("s2").tables = 1
     world.restart()
-    assert world.service.topology_view.warnings() == ["switch s2 has 1 flow table, so it hosts no node of a LAN"]
+    assert world.service.topology_view.warnings() == [
+        "switch s2 has 1 flow table fit for a LAN, so it hosts no node of one"
+    ]
     with pytest.raises(NoRoom, match="lacks the 4 flow tables"):
         world.submit({**pair("on", target="s2"), "lan": True})
     world.submit(pair("wire", target="s2"))

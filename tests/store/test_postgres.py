@@ -9,7 +9,7 @@ import pytest
 from ryu_vne.lab.processes import wait_until
 from ryu_vne.store import Batch, StoreError, StoreUnusable, Term, open_store
 from ryu_vne.store.postgres import LOCK_ID
-from tests.support.postgres import PASSWORD, sql
+from tests.support.postgres import PASSWORD, Postgres, sql
 from tests.support.states import contents, with_format
 
 DRAIN = Batch(drains={9: True})
@@ -171,3 +171,22 @@ def test_a_mistyped_url_is_refused_without_its_password(location):
     with pytest.raises(StoreUnusable, match="postgresql://") as failure:
         open_store(location)
     assert "hush" not in str(failure.value)
+
+
+def test_errors_are_told_apart_in_any_language(leading):
+    with Postgres(german=True) as server:
+        url = server.database()
+        sql(url, f"CREATE ROLE guest LOGIN PASSWORD '{PASSWORD}'; REVOKE CREATE ON SCHEMA public FROM PUBLIC")
+        sql(url, f"CREATE ROLE late LOGIN PASSWORD '{PASSWORD}' CONNECTION LIMIT 0")
+        for location, cause, lasts in (
+            (server.url("postgres", "hush-wrong"), "fehlgeschlagen", True),
+            (server.url("postgres", ""), "no password", True),
+            (server.url("nowhere"), "existiert nicht", True),
+            (url.replace("//vne:", "//guest:"), "keine Berechtigung", True),
+            (f"{url}&connect_timeout=soon", "connect_timeout", True),
+            (url.replace("//vne:", "//late:"), "zu viele Verbindungen", False),
+            (f"{url}&target_session_attrs=standby", "standby", False),
+        ):
+            with pytest.raises(StoreError, match=cause) as failure:
+                leading(location)
+            assert isinstance(failure.value, StoreUnusable) == lasts, cause

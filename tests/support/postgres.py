@@ -40,10 +40,10 @@ def _command(program, *arguments):
 
 
 class Postgres:
-    """Without `fsync` it still survives its own crash, though not the machine's."""
+    """Without `fsync` it still survives its own crash, though not the machine's. With `primary`, it is a replica."""
 
-    def __init__(self, fsync=False):
-        self._fsync = fsync
+    def __init__(self, fsync=False, primary=None, german=False):
+        self._fsync, self._primary, self._german = fsync, primary, german
 
     def __enter__(self):
         _programs()
@@ -57,7 +57,14 @@ class Postgres:
             (password := self.directory / "password").write_text(PASSWORD)
             password.chmod(0o644)
             options = ["-U", USER, f"--pwfile={password}", "-A", "scram-sha-256", "-E", "UTF8", "--no-locale", "-N"]
-            subprocess.run(_command("initdb", "data", *options), cwd=self.directory, check=True, stdout=subprocess.PIPE)
+            making = _command("initdb", "data", *options)
+            if self._primary:
+                making = _command(
+                    "pg_basebackup", "-d", self._primary.url("postgres"), *["-D", "data", "-R", "-N", "-c", "fast"]
+                )
+            subprocess.run(making, cwd=self.directory, check=True, stdout=subprocess.PIPE)
+            if self._german:
+                subprocess.run(["localedef", "-i", "de_DE", "-f", "UTF-8", self.directory / "de_DE.UTF-8"], check=True)
             self.start()
         except BaseException:
             self.__exit__()
@@ -79,11 +86,12 @@ class Postgres:
     def start(self):
         log = self.directory / "log"
         settings = ["-p", "5432", "-k", self.directory, "-c", "listen_addresses=", "-c", "shared_buffers=16MB"]
-        settings += ["-c", f"fsync={self._fsync}"]
+        settings += ["-c", f"fsync={self._fsync}", *["-c", "lc_messages=de_DE.UTF-8"] * self._german]
         with log.open("ab") as output:
             self._process = subprocess.Popen(
                 _command("postgres", "-D", "data", *settings),
                 cwd=self.directory,
+                env={"LOCPATH": str(self.directory), "PATH": os.environ["PATH"]} if self._german else None,
                 stdout=output,
                 stderr=output,
                 start_new_session=True,

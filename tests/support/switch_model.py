@@ -174,6 +174,9 @@ class Fabric:
         }
         return Counters(meters, {port: switch.sent.get(port, 0) for port in switch.ports})
 
+    def troubles(self):
+        return []
+
     def meter_use(self, dpid, meters):
         """As in Open vSwitch, a change resets a meter's counters and not its age."""
         present = [number for number in meters if ("meter", number) in self.switches[dpid].rules]

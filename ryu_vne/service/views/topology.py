@@ -1,17 +1,23 @@
 """The physical network as discovered, with its warnings."""
 
 from ryu_vne.dataplane.reconciler import Reconciler
+from ryu_vne.dataplane.rules import Rule
+from ryu_vne.dataplane.switches import Switches
 from ryu_vne.inventory.inventory import Inventory
 from ryu_vne.inventory.warnings import link_warnings, segment_warnings, switch_warnings
 from ryu_vne.model import SubstrateLink
 from ryu_vne.model.documents import LinkEnds, TopologyDocument, TopologyLinkDocument, TopologyNodeDocument
 from ryu_vne.model.units import public
+from ryu_vne.model.words import counted
 from ryu_vne.planning.bookings import Bookings
 from ryu_vne.service.networks import Networks
 
 
 class TopologyView:
-    def __init__(self, networks: Networks, inventory: Inventory, bookings: Bookings, reconciler: Reconciler) -> None:
+    def __init__(
+        self, networks: Networks, inventory: Inventory, bookings: Bookings, reconciler: Reconciler, switches: Switches
+    ) -> None:
+        self._switches = switches
         self._networks, self._inventory, self._bookings, self._reconciler = networks, inventory, bookings, reconciler
 
     def document(self) -> TopologyDocument:
@@ -22,14 +28,25 @@ class TopologyView:
         ]
         return {"nodes": [self._switch(dpid) for dpid in topology.nodes], "links": links, "warnings": self.warnings()}
 
+    def lost_switches(self) -> list[str]:
+        """Those that are connected, but will not be led by this controller."""
+        topology = self._inventory.topology
+        return sorted({topology.name(dpid) for dpid, _ in self._switches.troubles() if dpid not in topology.switches})
+
     def warnings(self) -> list[str]:
         topology = self._inventory.topology
-        refusing = (
-            f"switch {topology.name(dpid)} refuses rules: {error}"
-            for dpid, errors in self._reconciler.refused.items()
-            for error in set(errors.values())
-            if dpid in topology.switches
-        )
+        reconciler = self._reconciler
+        troubles = [
+            *(
+                (dpid, f"refuses rules: {error}")
+                for dpid, errors in reconciler.refused.items()
+                for error in set(errors.values())
+            ),
+            *((dpid, _alteration(altered)) for dpid, altered in reconciler.altered.items()),
+            *reconciler.unreadable.items(),
+        ]
+        troubles = [trouble for trouble in troubles if trouble[0] in topology.switches] + self._switches.troubles()
+        refusing = (f"switch {topology.name(dpid)} {trouble}" for dpid, trouble in troubles)
         cabling = *link_warnings(topology), *segment_warnings(topology, self._bookings.endpoints)
         return [*switch_warnings(topology), *refusing, *cabling, *self._networks.health().warnings()]
 
@@ -61,3 +78,8 @@ def link_ends(link: SubstrateLink, state: str) -> LinkEnds:
         "target_port": link.target_port or 0,
         "up": state == "up",
     }
+
+
+def _alteration(altered: dict[Rule, Rule]) -> str:
+    rule, held = next(iter(altered.items()))
+    return f"changes {counted(len(altered), 'rule')} that it is given: it holds {held} for {rule}"

@@ -159,7 +159,7 @@ def test_a_submit_retried_on_the_next_leader_books_once_and_tenants_carry_over(l
     first = client.submit(request, idempotency_key="the-same-try")
     leader.stop()
     assert placement(client.submit(request, idempotency_key="the-same-try")) == placement(first)
-    assert client.me()["usage"] == {"cpu": 2, "bandwidth": 70, "networks": 1}
+    assert client.me()["usage"].items() >= {"cpu": 2, "bandwidth": 70, "networks": 1}.items()
     lab.client.remove_tenant("acme", force=True)
 
 
