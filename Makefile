@@ -5,7 +5,8 @@ BIN := $(abspath $(VENV))/bin
 PYTEST = $(BIN)/pytest -q -rfEs --color=no -p no:cacheprovider $(PYTEST_FLAGS)
 FLOORS := $(VENV)/floors
 # Whatever calls a dependency in ways that differ between its releases.
-FLOOR_TESTS := $(addprefix tests/,api cli client controller drawing embedding/baselines formats simulation store) --ignore tests/controller/scripted
+FLOOR_TESTS := $(addprefix tests/,api cli client controller drawing embedding/baselines formats simulation store) \
+	tests/embedding/plus/test_bird_plus.py --ignore tests/controller/scripted --ignore tests/api/test_openapi.py
 export PATH := $(PATH):/usr/sbin:/sbin
 
 .PHONY: demo test test-floors lint lab-packages test-packages
