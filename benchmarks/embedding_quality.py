@@ -1,7 +1,7 @@
 """How well and how fast bird and bird-plus decide. docs/algorithms.md quotes what this prints.
 
-python benchmarks/embedding_quality.py waxman
-python benchmarks/embedding_quality.py paper [--against rvine-mcf]
+python benchmarks/embedding_quality.py workload waxman    # or backbone, paper
+python benchmarks/embedding_quality.py paper [--algorithm bird-split --against rvine-mcf]
 python benchmarks/embedding_quality.py optimum
 """
 
@@ -15,7 +15,7 @@ import typer
 from ryu_vne.cli.terminal import print_table
 from ryu_vne.embedding import Options, embed
 from ryu_vne.model import Request, VirtualLink, VirtualNode
-from ryu_vne.simulation import PAPER, WAXMAN, simulate
+from ryu_vne.simulation import PAPER, WORKLOADS, simulate
 
 # The weights of bird-plus were tuned on lower seeds.
 FIRST_SEED = 10
@@ -25,26 +25,26 @@ app = typer.Typer(add_completion=False)
 
 
 @app.command()
-def waxman(first_seed: int = FIRST_SEED, seeds: int = 8, effort: float = 1.0) -> None:
-    """bird-plus on 100 nodes, at 0.14 arrivals a time unit."""
+def workload(name: str, first_seed: int = FIRST_SEED, seeds: int = 8, effort: float = 1.0) -> None:
+    """bird-plus on a generated workload as it is, seed by seed."""
     rows = []
     for seed in range(first_seed, first_seed + seeds):
-        substrate = WAXMAN.substrate(seed)
-        run = simulate(substrate, WAXMAN.arrivals(seed), "bird-plus", Options(effort=effort))
+        substrate = WORKLOADS[name].substrate(seed)
+        run = simulate(substrate, WORKLOADS[name].arrivals(seed), "bird-plus", Options(effort=effort))
         figures = [f"{run.acceptance:.1%}", f"{run.revenue_to_cost:.3f}", f"{run.mean_ms:.1f}", f"{run.p99_ms:.1f}"]
         rows.append([seed, len(substrate.links), *figures])
     print_table([">SEED", ">LINKS", ">ACCEPTED", ">R/C", ">MEAN MS", ">P99 MS"], rows)
 
 
 @app.command()
-def paper(first_seed: int = FIRST_SEED, seeds: int = 4, against: str = "bird") -> None:
-    """bird-plus beside another algorithm on the paper's workload at a mean gap of 25, once R is built."""
+def paper(first_seed: int = FIRST_SEED, seeds: int = 4, algorithm: str = "bird-plus", against: str = "bird") -> None:
+    """One algorithm beside another on the paper's workload at a mean gap of 25, once R is built."""
     anywhere = Request("fills-r", (VirtualNode("a"), VirtualNode("b")), (VirtualLink("a", "b", 0),))
     rows = []
     for seed in range(first_seed, first_seed + seeds):
         substrate = PAPER.substrate(seed)
         embed(substrate, anywhere, "bird")
-        runs = [simulate(substrate, PAPER.arrivals(seed), name) for name in (against, "bird-plus")]
+        runs = [simulate(substrate, PAPER.arrivals(seed), name) for name in (against, algorithm)]
         for run in runs:
             revenue = [f"{run.revenue:,.0f}", f"{run.revenue / runs[0].revenue:.2f}"]
             rows.append([seed, run.algorithm, f"{run.acceptance:.1%}", *revenue, f"{run.mean_ms:.1f}"])

@@ -51,6 +51,7 @@ def compare(folder: Path) -> None:
         paired("revenue_to_cost", "bird", "rvine-mcf", truediv),
         *(paired("acceptance", "bird-plus", other, sub) for other in ("bird", *BASELINES)),
         *(paired("revenue", "bird-plus", other, truediv) for other in ("bird", *BASELINES)),
+        paired("revenue", "bird-split", "rvine-mcf", truediv),
     ]
     print_table(["MEASURE", *(f">GAP {gap:g}" for gap in gaps)], rows)
 

@@ -2,10 +2,16 @@ import signal
 
 import pytest
 
+from ryu_vne.embedding.plus.search import load_kernels
 from tests.support.world import World
 
 # A shell starts background jobs with SIGINT ignored. Children would inherit that, and tests press Ctrl-C on them.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def pytest_sessionstart():
+    # Compiles if need be, so that every process that a test starts finds the cache filled.
+    load_kernels()
 
 
 @pytest.fixture

@@ -37,7 +37,7 @@ def embed(
         typer.Option(
             "--algorithm",
             metavar="NAME",
-            help="bird-plus (the default), bird, greedy, rvine-sp, rvine-mcf, exact, or a plug-in.",
+            help="bird-plus (the default), bird, bird-split, greedy, rvine-sp, rvine-mcf, exact, or a plug-in.",
         ),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,

@@ -20,7 +20,8 @@ SubstrateFile = Annotated[
     str | None, typer.Option("--substrate", metavar="SOURCE", help=f"{SUBSTRATE_HELP} Otherwise one is generated.")
 ]
 WorkloadName = Annotated[
-    str | None, typer.Option("--workload", metavar="NAME", help="What to generate: paper (the default) or waxman.")
+    str | None,
+    typer.Option("--workload", metavar="NAME", help="What to generate: paper (the default), waxman or backbone."),
 ]
 Requests = Annotated[int | None, typer.Option(metavar="N", help="How many requests to generate. Otherwise 1000.")]
 Lifetime = Annotated[float | None, typer.Option(metavar="TIME", help="Mean lifetime of a generated request.")]

@@ -26,7 +26,10 @@ def simulate(
         typer.Option(metavar="SOURCE", help="JSON Lines, or a Virne or ViNE-Yard folder. Otherwise one is generated."),
     ] = None,
     algorithm: Annotated[
-        str, typer.Option(metavar="NAME", help="bird, bird-plus, greedy, rvine-sp, rvine-mcf, exact or a plug-in.")
+        str,
+        typer.Option(
+            metavar="NAME", help="bird, bird-plus, bird-split, greedy, rvine-sp, rvine-mcf, exact or a plug-in."
+        ),
     ] = "bird-plus",
     workload: shared.WorkloadName = None,
     seed: Annotated[int, typer.Option(metavar="N", help="For the workload and for randomised algorithms.")] = 0,

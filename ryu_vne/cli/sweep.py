@@ -28,7 +28,7 @@ def sweep(
     folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where the runs, tables and figures go.")],
     algorithms: Annotated[
         str, typer.Option(metavar="NAMES", help="Separated by commas.")
-    ] = "bird-plus,bird,greedy,rvine-sp,rvine-mcf",
+    ] = "bird-plus,bird,greedy,rvine-sp,rvine-mcf,bird-split",
     gaps: Annotated[
         str, typer.Option(metavar="TIMES", help="The loads: mean times between arrivals, separated by commas.")
     ] = "5,10,15,20,25",

@@ -10,14 +10,18 @@ import traceback
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
-from ryu_vne.embedding import topology_changed
+from ryu_vne.embedding import DEFAULT_ALGORITHM, topology_changed
+from ryu_vne.embedding.algorithm import prepare
+from ryu_vne.embedding.registry import load_algorithm
 from ryu_vne.model import InputError, Substrate
 from ryu_vne.planning.placement import Job
 from ryu_vne.planning.suggestion import decide
 
 _LENGTH_BYTES = 4
+_NICENESS = 10
 
 
 class Channel:
@@ -73,8 +77,15 @@ def serve(channel: Channel) -> None:
 
 def main() -> None:
     # Switch sessions come before searches.
-    os.nice(5)
+    os.nice(_NICENESS)
+    # Where Linux shares out the processors by session, it heeds only the session's own niceness.
+    with suppress(OSError):
+        Path("/proc/self/autogroup").write_text(str(_NICENESS))
     line = socket.socket(fileno=0)
     line.setblocking(True)
+    # No job waits for machine code: until that is there, the same search runs as Python.
+    prepare(load_algorithm(DEFAULT_ALGORITHM), wait=False)
     with suppress(ConnectionError):
         serve(Channel(line))
+    # An orderly exit would take the compiler apart under the thread that may still use it.
+    os._exit(0)

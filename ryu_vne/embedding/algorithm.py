@@ -62,17 +62,29 @@ Algorithm = Callable[[Ledger, Request, Options], Outcome]
 _A = TypeVar("_A", bound=Algorithm)
 
 
-def declare(*, max_delay: bool = False, protected: bool = False, splits: bool = False) -> Callable[[_A], _A]:
+def declare(
+    *,
+    max_delay: bool = False,
+    protected: bool = False,
+    splits: bool = False,
+    prepare: Callable[..., None] | None = None,
+) -> Callable[[_A], _A]:
     """Decorate an algorithm that honours `max_delay` or `protected`, or that splits a link over several paths.
 
-    An algorithm is never given a request with a constraint that it has not declared.
+    An algorithm is never given a request with a constraint that it has not declared. `prepare(wait=...)` does its
+    one-off work, such as compiling, outside the time of any decision; with `wait=False`, in the background.
     """
 
     def mark(algorithm: _A) -> _A:
-        algorithm.__dict__["capabilities"] = Capabilities(max_delay, protected, splits)
+        algorithm.__dict__.update(capabilities=Capabilities(max_delay, protected, splits), prepare=prepare)
         return algorithm
 
     return mark
+
+
+def prepare(algorithm: Algorithm, *, wait: bool = True) -> None:
+    if one_off := getattr(algorithm, "prepare", None):
+        one_off(wait=wait)
 
 
 def capabilities(algorithm: Algorithm) -> Capabilities:

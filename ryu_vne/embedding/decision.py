@@ -4,7 +4,7 @@ import time
 from collections.abc import Set
 from dataclasses import replace
 
-from ryu_vne.embedding.algorithm import Algorithm, Options, Outcome, capabilities
+from ryu_vne.embedding.algorithm import Algorithm, Options, Outcome, capabilities, prepare
 from ryu_vne.embedding.reasons import SHARING_HINT
 from ryu_vne.embedding.registry import DEFAULT_ALGORITHM, load_algorithm
 from ryu_vne.embedding.sharing import expanded, groupings, merged
@@ -34,8 +34,10 @@ def embed(
 
 def embed_wires(ledger: Ledger, request: Request, sharing: Set[str], algorithm: str, options: Options) -> Result:
     """`embed`, once ports have become pins and a LAN wires. The nodes in `sharing` may share their one pin."""
-    run, started = load_algorithm(algorithm), time.perf_counter()
+    run = load_algorithm(algorithm)
     _check_input(ledger.substrate, request)
+    prepare(run)
+    started = time.perf_counter()
     choices = groupings(ledger.substrate, request, sharing)
     each = replace(options, time_limit=options.time_limit / len(choices))
     results = []

@@ -36,9 +36,12 @@ class Domains(Generic[D]):
 def allowed_hosts(substrate: Substrate, node: VirtualNode) -> list[int]:
     """The places in the substrate's nodes that `node` may sit on, whatever is free there."""
     hosts = sorted({substrate.node_index[pin] for pin in node.pins}) if node.pins else range(len(substrate.nodes))
-    if node.position is None or node.max_distance is None:
-        return [host for host in hosts if substrate.nodes[host].access_ports != () or node.kind == "switch"]
-    return [host for host in hosts if node.may_sit_on(substrate.nodes[host])]
+    nodes, centre, radius = substrate.nodes, node.position, node.max_distance
+    hosts = [host for host in hosts if nodes[host].access_ports != () or node.kind == "switch"]
+    if centre is None or radius is None:
+        return hosts
+    distance = centre.distance
+    return [host for host in hosts if (place := nodes[host].position) and distance(place) <= radius]
 
 
 def node_domain(ledger: Ledger, node: VirtualNode) -> list[int]:

@@ -20,8 +20,8 @@ def find_path(
 
 
 def as_path(substrate: Substrate, source: int, route: Route, bandwidth: int) -> Path:
-    nodes = tuple(substrate.nodes[node].id for node in route_nodes(substrate, source, route))
-    return Path(nodes, tuple(substrate.links[link].id for link in route), bandwidth)
+    nodes = tuple([substrate.nodes[node].id for node in route_nodes(substrate, source, route)])
+    return Path(nodes, tuple([substrate.links[link].id for link in route]), bandwidth)
 
 
 def route_nodes(substrate: Substrate, source: int, route: Route) -> list[int]:

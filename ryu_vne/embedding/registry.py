@@ -16,8 +16,9 @@ _BUILT_IN = {
     "rvine-sp": "ryu_vne.embedding.baselines.rvine:rvine_sp",
     "rvine-mcf": "ryu_vne.embedding.baselines.rvine:rvine_mcf",
     "exact": "ryu_vne.embedding.baselines.exact:exact",
+    "bird-split": "ryu_vne.embedding.bird_split:bird_split",
 }
-_RESEARCH_EXTRA = {"highspy", "numpy", "scipy"}
+_RESEARCH_EXTRA = {"highspy", "scipy"}
 
 
 def algorithm_names() -> list[str]:

@@ -2,6 +2,6 @@
 
 from ryu_vne.simulation.loop import simulate
 from ryu_vne.simulation.metrics import Metrics
-from ryu_vne.simulation.workloads import PAPER, WAXMAN, WORKLOADS, Workload
+from ryu_vne.simulation.workloads import BACKBONE, PAPER, WAXMAN, WORKLOADS, Workload
 
-__all__ = ["PAPER", "WAXMAN", "WORKLOADS", "Metrics", "Workload", "simulate"]
+__all__ = ["BACKBONE", "PAPER", "WAXMAN", "WORKLOADS", "Metrics", "Workload", "simulate"]

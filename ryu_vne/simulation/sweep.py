@@ -91,7 +91,8 @@ class Sweep:
         except (OSError, ValueError, KeyError, TypeError):
             return None  # damaged: its run is done again
         for name, wanted in self._settings.items():
-            if settings.get(name) != wanted:
+            # A setting that an earlier release did not have was off.
+            if (settings.get(name) or None) != (wanted or None):
                 raise InputError(
                     f"{self._folder.parent} holds a sweep whose {name} is {settings.get(name)}, not {wanted}; "
                     "give the same settings to resume it, or choose another folder"

@@ -1,8 +1,9 @@
-"""Seeded workloads: the paper's (Section V), and a Waxman one with the statistics of Virne's WX100 setting."""
+"""Seeded workloads: the paper's (Section V), a Waxman one after Virne's WX100 setting, and sparse backbones."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from heapq import nsmallest
 from itertools import combinations
 from random import Random
 
@@ -24,6 +25,8 @@ from ryu_vne.model.units import SCALE
 GRID = 25
 LINK_PROBABILITY = 0.5
 WAXMAN_DECAY = 0.2
+# Links for each node of a backbone and of its requests, and how many of a site's nearest others it may be joined to.
+BACKBONE_LINKS, SPARSE_REQUEST_LINKS, BACKBONE_NEIGHBOURS = 1.25, 1.3, 4
 MAX_SUBSTRATE_NODES = 5_000
 MAX_REQUEST_NODES = 100
 MAX_REQUESTS = 1_000_000
@@ -53,6 +56,10 @@ class Workload:
     requests: int = 1000
     # A larger substrate keeps the mean degree of the published size; False keeps the link probability instead.
     constant_degree: bool = True
+    # The substrate and the requests are trees with a few more links, as wide-area networks are.
+    sparse: bool = False
+    # The CPU of a substrate node, if not `capacity`.
+    cpu: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
         _require_within("the number of substrate nodes", (self.nodes,), 1, MAX_SUBSTRATE_NODES)
@@ -67,8 +74,9 @@ class Workload:
         """A connected substrate."""
         random = Random(f"substrate {seed}")
         places = [_grid_position(random) for _ in range(self.nodes)]
+        cpu = self.cpu or self.capacity
         nodes = [
-            SubstrateNode(f"s{number}", self._amount(random, self.capacity), number, None if self.waxman else place)
+            SubstrateNode(f"s{number}", self._amount(random, cpu), number, None if self.waxman else place)
             for number, place in enumerate(places, 1)
         ]
         ends = [(nodes[a].id, nodes[b].id) for a, b in self._substrate_pairs(random, places)]
@@ -85,6 +93,8 @@ class Workload:
             yield Arrival(round(now, 4), round(lifetime, 4), self._request(shapes, f"r{number}", area))
 
     def _substrate_pairs(self, random: Random, places: list[Position]) -> list[tuple[int, int]]:
+        if self.sparse:
+            return _backbone_pairs(random, places)
         published = (WAXMAN if self.waxman else PAPER).nodes
         chance = LINK_PROBABILITY
         if self.constant_degree and self.nodes > published:
@@ -102,10 +112,7 @@ class Workload:
 
     def _request(self, random: Random, name: str, area: "_Area | None") -> Request:
         size = random.randint(*self.request_nodes)
-        while True:
-            pairs = [pair for pair in combinations(range(size), 2) if random.random() < LINK_PROBABILITY]
-            if not self.waxman or len(_components(size, pairs)) == 1:
-                break
+        pairs = self._request_pairs(random, size)
         nodes = tuple(
             VirtualNode(
                 f"v{number}",
@@ -117,6 +124,15 @@ class Workload:
         )
         links = (VirtualLink(nodes[a].id, nodes[b].id, self._amount(random, self.request_bandwidth)) for a, b in pairs)
         return Request(name, nodes, tuple(links))
+
+    def _request_pairs(self, random: Random, size: int) -> list[tuple[int, int]]:
+        if self.sparse:
+            tree = [(random.randrange(node), node) for node in range(1, size)]
+            return _with_more(random, tree, set(combinations(range(size), 2)), SPARSE_REQUEST_LINKS * size)
+        while True:
+            pairs = [pair for pair in combinations(range(size), 2) if random.random() < LINK_PROBABILITY]
+            if not self.waxman or len(_components(size, pairs)) == 1:
+                return pairs
 
     def _amount(self, random: Random, bounds: tuple[float, float]) -> int:
         low, high = (round(bound * SCALE) for bound in bounds)
@@ -162,6 +178,25 @@ def _grid_position(random: Random) -> Position:
     return Position(round(random.uniform(0, GRID), 2), round(random.uniform(0, GRID), 2))
 
 
+def _backbone_pairs(random: Random, places: list[Position]) -> list[tuple[int, int]]:
+    """Each new site joins the nearest one built before it. Links between near sites then close rings."""
+    tree, near = [], set()
+    for site, place in enumerate(places):
+        away = [(place.distance(other), number) for number, other in enumerate(places)]
+        if site:
+            tree.append((min(away[:site])[1], site))
+        nearest = nsmallest(BACKBONE_NEIGHBOURS + 1, away)
+        near |= {(min(site, other), max(site, other)) for _, other in nearest if other != site}
+    return _with_more(random, tree, near, BACKBONE_LINKS * len(places))
+
+
+def _with_more(
+    random: Random, tree: list[tuple[int, int]], choices: set[tuple[int, int]], total: float
+) -> list[tuple[int, int]]:
+    spare = sorted(choices.difference(tree))
+    return tree + random.sample(spare, min(round(total) - len(tree), len(spare)))
+
+
 def _components(size: int, pairs: list[tuple[int, int]]) -> list[set[int]]:
     graph = nx.empty_graph(size)
     graph.add_edges_from(pairs)
@@ -199,4 +234,16 @@ WAXMAN = Workload(
     gap=1 / 0.14,
     lifetime=500,
 )
-WORKLOADS = {"paper": PAPER, "waxman": WAXMAN}
+BACKBONE = Workload(
+    waxman=True,
+    sparse=True,
+    nodes=80,
+    cpu=(50, 100),
+    capacity=(250, 300),
+    request_nodes=(7, 13),
+    request_cpu=(1, 40),
+    request_bandwidth=(1, 50),
+    gap=25,
+    lifetime=500,
+)
+WORKLOADS = {"paper": PAPER, "waxman": WAXMAN, "backbone": BACKBONE}

@@ -56,7 +56,18 @@ def test_plug_ins_are_found_by_entry_point_and_held_to_the_rules(tmp_path):
     (info / "entry_points.txt").write_text(ENTRY_POINTS)
     output = subprocess.check_output([sys.executable, "-c", USER], env={**os.environ, "PYTHONPATH": str(tmp_path)})
     names, honest, undeclared, cheating, bird, broken = json.loads(output)
-    assert names == ["bird", "bird-plus", "greedy", "rvine-sp", "rvine-mcf", "exact", "at-pins", "broken", "cheat"]
+    assert names == [
+        "bird",
+        "bird-plus",
+        "greedy",
+        "rvine-sp",
+        "rvine-mcf",
+        "exact",
+        "bird-split",
+        "at-pins",
+        "broken",
+        "cheat",
+    ]
     assert (honest["accepted"], honest["algorithm"], honest["seed"]) == (True, "at-pins", 7)
     assert "cannot honour max_delay" in undeclared["reason"]
     assert cheating["reason"] == "algorithm cheat made an invalid embedding: link a-b has 5 Mbit/s free, not 9"

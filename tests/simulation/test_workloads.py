@@ -6,7 +6,7 @@ import pytest
 
 from ryu_vne.formats import dump_arrival, dump_substrate, load_request, load_substrate
 from ryu_vne.model import InputError
-from ryu_vne.simulation import PAPER, WAXMAN
+from ryu_vne.simulation import BACKBONE, PAPER, WAXMAN
 
 
 def connected(nodes, links):
@@ -81,3 +81,16 @@ def test_requests_are_located_on_the_substrate_they_are_for():
 def test_impossible_recipes_are_refused(change):
     with pytest.raises(InputError):
         replace(PAPER, **change)
+
+
+@pytest.mark.parametrize("nodes", [1, 2, 3, 80, 300])
+def test_a_backbone_and_its_requests_are_connected_and_sparse(nodes):
+    workload = replace(BACKBONE, nodes=nodes, requests=50)
+    substrate = workload.substrate(1)
+    assert connected(substrate.nodes, substrate.links)
+    assert len(substrate.links) == min(round(1.25 * nodes), nodes * (nodes - 1) // 2)
+    assert all(50_000 <= node.cpu <= 100_000 for node in substrate.nodes)
+    assert all(250_000 <= link.bandwidth <= 300_000 for link in substrate.links)
+    for request in (arrival.request for arrival in workload.arrivals(1)):
+        assert connected(request.nodes, request.links)
+        assert len({frozenset((link.source, link.target)) for link in request.links}) == round(1.3 * len(request.nodes))

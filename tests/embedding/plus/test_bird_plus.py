@@ -59,8 +59,9 @@ def test_it_accepts_whatever_bird_accepts_in_the_same_state_even_with_next_to_no
 
 def test_bird_has_the_last_word_when_the_search_finds_nothing(monkeypatch):
     # No small case is known that defeats the search and not bird, so the search is taken away.
-    monkeypatch.setattr(Search, "run", lambda self: None)
-    substrate, request = from_graph(nx.cycle_graph(5)), free_request(nx.cycle_graph(3), 1000)
+    monkeypatch.setattr(Search, "_anneal", lambda self, work: None)
+    monkeypatch.setattr(Search, "persist", lambda self, domains, hosts: None)
+    substrate, request = from_graph(nx.cycle_graph(4)), free_request(nx.cycle_graph(3), 1000)
     assert embed(substrate, request).embedding == embed(substrate, request, "bird").embedding is not None
 
 
@@ -105,13 +106,16 @@ def test_thin_requests_leave_the_hubs_to_dense_ones():
     assert set(result.embedding.nodes.values()) == {"6", "7"}
 
 
-def test_when_cpu_is_short_a_longer_path_keeps_the_last_large_piece_whole():
-    substrate = network(dict.fromkeys("abcde", 20), [(a, b, 9) for a, b in zip("abcd", "bcde", strict=True)])
+@pytest.mark.parametrize(("others", "host"), [(12, "c"), (0, "b")])
+def test_when_cpu_is_short_on_a_dense_substrate_a_longer_path_keeps_the_last_large_piece_whole(others, host):
+    mesh = ["e", *map(str, range(others))]
+    links = [(a, b, 9) for a, b in [*zip("abcd", "bcde", strict=True), *combinations(mesh, 2)]]
+    substrate = network(dict.fromkeys([*"abcd", *mesh], 20), links)
     request = Request("r", (VirtualNode("x", 8, pins=("a",)), VirtualNode("y", 8)), (VirtualLink("x", "y", 1),))
     assert embed(substrate, request).embedding.nodes["y"] == "b"
     ledger = Ledger(substrate)
-    ledger.free_cpu[:] = [8, 15, 8, 1, 1]
-    assert embed(substrate, request, ledger=ledger).embedding.nodes["y"] == "c"
+    ledger.free_cpu[:] = [8, 15, 8, 1] + [15 if place % 4 == 1 else 1 for place in range(len(mesh))]
+    assert embed(substrate, request, ledger=ledger).embedding.nodes["y"] == host
 
 
 def test_more_effort_buys_cheaper_embeddings():
