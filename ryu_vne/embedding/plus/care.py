@@ -11,7 +11,7 @@ from ryu_vne.embedding.plus.arrays import NEVER, Floats
 from ryu_vne.embedding.plus.problem import Problem
 
 # CPU is short once bookings have left this share of the hosts that could take a large virtual node too full for one.
-_SHORT_OF_CPU = 0.6
+_SHORT_OF_CPU = 0.5
 # Tolls for using up a large node's worth of CPU, and for doing so beside the widest link.
 _CPU_TOLL, _WIDE_LINK_TOLL = 5, 8
 # The CPU that is free on all but the roomiest hosts hints at how large virtual nodes get.
@@ -79,7 +79,8 @@ def _tolls(problem: Problem) -> Floats:
         whole = np.floor(amount)
         return whole + np.square(amount - whole)
 
-    wide = np.square(np.square(problem.widest / max(problem.widest.max(), 1)))
+    # Only among many links does the widest stand out.
+    wide = np.square(np.square(problem.widest / max(problem.widest.max(), 1) * problem.density))
     used = worth(free / large) - worth((free - cpu) / large)
     # Where hosts have few links, the next best one is far away, and bandwidth is as scarce as CPU.
     density = problem.density * math.sqrt(problem.density)
