@@ -1,1 +1,1 @@
-"""bird-plus: the domains and sound pruning of BIRD-VNE, then a wider search on the residual graph."""
+"""bird-plus: a compiled search on the residual graph, with the domains and sound pruning of BIRD-VNE."""

@@ -1,6 +1,7 @@
 """Care for later requests: which hosts to spend. Amounts are by node and host, in the units of a placement's cost.
 
-The weights are in hops of the request's average wire. They were tuned on several seeds of the generated workloads.
+The weights are in hops of the request's average wire. They were tuned on dense and sparse workloads, over many orders
+of their requests.
 """
 
 import math

@@ -14,6 +14,7 @@ from ryu_vne.model import Embedding, Ledger, Request, Substrate
 
 # The most distances kept at once: 32 MB.
 _MOST_DISTANCES = 4_000_000
+# Hosts times links, for each link that two wires of one level may differ in.
 _COARSE = 15_000
 # The mean degree from which a substrate counts as fully dense.
 _DENSE = 10
