@@ -16,7 +16,7 @@ demo: lab-packages
 	@$(BIN)/ryu-vne demo
 
 # Emulations mostly wait, so the other tests run beside them at low priority.
-test: lint lab-packages test-packages $(FLOORS)/.installed
+test: lint lab-packages test-packages
 	@log=$$(mktemp); \
 	nice sh -c '$(PYTEST) --ignore tests/emulation && exec $(MAKE) -s test-floors' >$$log 2>&1 & others=$$!; \
 	trap 'kill $$others; rm $$log; exit 130' INT TERM; \

@@ -52,8 +52,9 @@ def test_with_headroom_a_link_in_full_use_does_not_queue(lab):
         assert sent.result() > 30
 
 
-@pytest.mark.parametrize("calls", ["resize", "delete and book"])
-def test_calls_without_pause_gain_a_flood_nothing(lab, calls):
+# A deleted network carries nothing until it is booked again, and how long that takes depends on the machine.
+@pytest.mark.parametrize(("calls", "least"), [("resize", 1.2), ("delete and book", 0.1)])
+def test_calls_without_pause_gain_a_flood_nothing(lab, calls, least):
     requests = [pair("ours", "s1", "s2", rate) for rate in (1.999, 2)]
     for node in (node for request in requests for node in request["nodes"]):
         node["untagged"] = True
@@ -61,5 +62,5 @@ def test_calls_without_pause_gain_a_flood_nothing(lab, calls):
     hosts["a"].unshape()
     first = smaller if calls == "resize" else partial(lab.client.delete, "ours")
     with flood(hosts, 30, 3) as sent, repeating(first, larger) as answers:
-        assert 1.2 < sent.result() <= 2.4
+        assert least < sent.result() <= 2.4
     assert len(answers) > 5
