@@ -10,9 +10,18 @@ from ryu_vne.controller.framework import eventlet, tpool
 
 T = TypeVar("T")
 LOG = logging.getLogger("ryu_vne")
+# Long work runs for a slice. Then everything else does, until a turn of the hub is idle or its time is up.
+SLICE_SECONDS = 0.003
+URGENT_SECONDS = 0.006
+IDLE_TURN_SECONDS = 0.0001
 
 
 class GreenRuntime:
+    def __init__(self) -> None:
+        self._queue = eventlet.Semaphore()
+        self._runner: object = None
+        self._slice_ends = 0.0
+
     def now(self) -> float:
         return time.time()
 
@@ -21,6 +30,19 @@ class GreenRuntime:
 
     def sleep(self, seconds: float) -> None:
         eventlet.sleep(seconds)
+
+    def give_way(self) -> None:
+        """Long tasks share one slice at a time, so however many there are, a turn of the hub stays short."""
+        if eventlet.getcurrent() is self._runner and time.monotonic() < self._slice_ends:
+            return
+        with self._queue:
+            # An answer takes several turns to get from a socket to whoever waits for it.
+            patience = time.monotonic() + URGENT_SECONDS
+            while (started := time.monotonic()) < patience:
+                eventlet.sleep(0)
+                if time.monotonic() - started < IDLE_TURN_SECONDS:
+                    break
+        self._runner, self._slice_ends = eventlet.getcurrent(), time.monotonic() + SLICE_SECONDS
 
     def semaphore(self, count: int = 1) -> AbstractContextManager[object]:
         return eventlet.Semaphore(count)

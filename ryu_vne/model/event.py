@@ -19,3 +19,15 @@ class Event:
     tenant: str | None = None
     network: str | None = None
     tenant_detail: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class EventFilter:
+    """Which events to read. `before` is an event's number."""
+
+    network: str | None = None
+    kind: str | None = None
+    before: int | None = None
+
+
+ANY_EVENT = EventFilter()

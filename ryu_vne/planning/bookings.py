@@ -1,7 +1,7 @@
 """Who holds what, in all and for each tenant."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Hashable, Iterator
+from collections.abc import Collection, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import chain
 from typing import TypeVar
@@ -25,6 +25,10 @@ class Bookings:
         self.access: Counter[Port] = Counter()
         self.tenant_access: dict[str, Counter[Port]] = defaultdict(Counter)
         self.tenant_counts: dict[str, Counter[Pool]] = defaultdict(Counter)
+        # The networks that hold bandwidth on each cable, have a node on each switch, and an end on each port.
+        self.on_cable: dict[Cable, set[NetworkKey]] = defaultdict(set)
+        self.on_switch: dict[int, set[NetworkKey]] = defaultdict(set)
+        self.on_port: dict[Port, set[NetworkKey]] = defaultdict(set)
         self.version = 0
         self._held: dict[NetworkKey, Footprint] = {}
         self._cursors: dict[Pool, int] = {}
@@ -58,6 +62,9 @@ class Bookings:
         _swap(self.access, old.access, footprint.access)
         _swap(self.tenant_access[key[0]], old.access, footprint.access)
         _swap(self.tenant_counts[key[0]], old.counts(), footprint.counts())
+        _reindex(self.on_cable, key, old.bandwidth, footprint.bandwidth)
+        _reindex(self.on_switch, key, old.guests, footprint.guests)
+        _reindex(self.on_port, key, old.endpoints, footprint.endpoints)
         for pool, number in old.ids - footprint.ids:
             self.ids[pool].discard(number)
         for pool, number in footprint.ids:
@@ -83,3 +90,10 @@ def _swap(total: Counter[K], old: Counter[K], new: Counter[K]) -> None:
     for key in old:
         if not total[key]:
             del total[key]
+
+
+def _reindex(index: dict[K, set[NetworkKey]], key: NetworkKey, old: Iterable[K], new: Iterable[K]) -> None:
+    for place in old:
+        index[place].remove(key)
+    for place in new:
+        index[place].add(key)

@@ -1,7 +1,7 @@
 """What tenants do: submit, change, renew and delete networks."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
@@ -24,6 +24,12 @@ REPAYMENT_PATIENCE = 5.0
 LONGEST_LEASE = 100 * 365 * 86400
 
 Outcome = Literal["created", "changed", "unchanged"]
+# Shown the network as it stands, once no other request for it is under way. It refuses by raising.
+Precondition = Callable[[Network | None], object]
+
+
+def _always(network: Network | None) -> None:
+    """The precondition that holds of any network."""
 
 
 class Admission:
@@ -52,25 +58,36 @@ class Admission:
         """Make a network. Repeating a call with its `idempotency_key` returns the network that it made."""
         with self._attempt((tenant, request.name), actor, quiet=dry_run) as old:
             if old is None:
-                return self._admit(tenant, request, actor, dry_run, algorithm, idempotency_key)[0]
+                return self._admit(tenant, request, actor, dry_run, algorithm, idempotency_key, _always)[0]
             if idempotency_key is None or (idempotency_key, request) != (old.idempotency_key, old.request):
                 raise Conflict(f"there is already a network named {request.name}; apply changes it")
             return old
 
     def apply(
-        self, tenant: str, request: Request, *, actor: str, dry_run: bool = False, algorithm: str | None = None
+        self,
+        tenant: str,
+        request: Request,
+        *,
+        actor: str,
+        dry_run: bool = False,
+        algorithm: str | None = None,
+        precondition: Precondition = _always,
     ) -> tuple[Network, Outcome]:
         """Make a network match `request`, whether or not it exists."""
         with self._attempt((tenant, request.name), actor, quiet=dry_run) as old:
+            precondition(old)
             if old and old.request == request:
                 return old, "unchanged"
-            return self._admit(tenant, request, actor, dry_run, algorithm, None)
+            return self._admit(tenant, request, actor, dry_run, algorithm, None, precondition)
 
-    def renew(self, tenant: str, name: str, duration: float | None, *, actor: str) -> Network:
+    def renew(
+        self, tenant: str, name: str, duration: float | None, *, actor: str, precondition: Precondition = _always
+    ) -> Network:
         """End the lease `duration` from now, or the request's own duration from now."""
         key = (tenant, name)
         with self._networks.lock(key):
             network = self._networks.find(key)
+            precondition(network)
             if duration is None:
                 duration = network.request.duration
             if duration is None:
@@ -79,10 +96,12 @@ class Admission:
             self._networks.store(renewed, self._journal.event(actor, "renewed", f"for {duration:g} s", key))
             return renewed
 
-    def delete(self, tenant: str, name: str, *, actor: str) -> None:
+    def delete(self, tenant: str, name: str, *, actor: str, precondition: Precondition = _always) -> None:
         key = (tenant, name)
         with self._networks.lock(key):
-            self._networks.delete(key, actor, "deleted", _size(self._networks.find(key)))
+            network = self._networks.find(key)
+            precondition(network)
+            self._networks.delete(key, actor, "deleted", _size(network))
 
     def tick(self) -> None:
         now = self._runtime.now()
@@ -91,7 +110,14 @@ class Admission:
                 self._runtime.spawn(partial(self._expire, key))
 
     def _admit(
-        self, tenant: str, request: Request, actor: str, dry_run: bool, algorithm: str | None, retry_key: str | None
+        self,
+        tenant: str,
+        request: Request,
+        actor: str,
+        dry_run: bool,
+        algorithm: str | None,
+        retry_key: str | None,
+        precondition: Precondition,
     ) -> tuple[Network, Outcome]:
         """Check the quota, plan, book, install, store."""
         networks, key = self._networks, (tenant, request.name)
@@ -102,7 +128,7 @@ class Admission:
         for _ in range(REPLANS):
             if not dry_run:
                 self._wait_for_repayment(tenant)
-            old = networks.settled(key)
+            precondition(old := networks.settled(key))
             new = self._searches.plan(order, old)
             is_current = key not in networks.lock.held and networks.by_key.get(key) is old
             if is_current and (dry_run or not networks.seconds_owed(tenant)):

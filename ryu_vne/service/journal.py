@@ -10,7 +10,7 @@ from itertools import count
 from typing import TypeVar
 
 from ryu_vne.model.documents import EventDocument, timestamp
-from ryu_vne.model.event import Event
+from ryu_vne.model.event import ANY_EVENT, Event, EventFilter
 from ryu_vne.model.network import Network, NetworkKey
 from ryu_vne.model.tenant import OPERATOR
 from ryu_vne.service.errors import NotLeader, Unavailable
@@ -104,11 +104,17 @@ class Journal:
             self.flush()
 
     def events(
-        self, tenant: str | None, *, after: int | None = None, limit: int = 100, reader: str = OPERATOR
+        self,
+        tenant: str | None,
+        *,
+        after: int | None = None,
+        limit: int = 100,
+        reader: str = OPERATOR,
+        only: EventFilter = ANY_EVENT,
     ) -> list[EventDocument]:
         self.flush()
         with self._lock:
-            rows = self._call(lambda: self._store.events(tenant, after, limit))
+            rows = self._call(lambda: self._store.events(tenant, after, limit, only))
         return [
             {
                 "id": number,

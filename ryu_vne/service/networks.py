@@ -62,6 +62,11 @@ class Networks:
         refused = (f"switch {name(dpid)} {fault}" for dpid, fault in self._installer.faults(network))
         return health.reason(network) or next(refused, None)
 
+    def degraded(self) -> dict[NetworkKey, str]:
+        """Every degraded network, with why."""
+        health = self.health()
+        return {key: reason for key, network in self.by_key.items() if (reason := self.fault(network, health))}
+
     def take_changed(self) -> set[NetworkKey]:
         """The networks that were stored since the last call."""
         changed, self._changed = self._changed, set()

@@ -19,6 +19,9 @@ class Runtime(Protocol):
 
     def sleep(self, seconds: float) -> None: ...
 
+    def give_way(self) -> None:
+        """For long work to call between its steps. It returns at once, or after more urgent tasks have had a turn."""
+
     def semaphore(self, count: int = 1) -> AbstractContextManager[object]: ...
 
     def spawn(self, task: Callable[[], object]) -> None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection, Engine
 from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 
-from ryu_vne.model.event import Event
+from ryu_vne.model.event import ANY_EVENT, Event, EventFilter
 from ryu_vne.store import records
 from ryu_vne.store.errors import StoreError
 from ryu_vne.store.records import Batch, Stored
@@ -61,9 +61,11 @@ class Store(ABC):
             self.confirm(connection)
             records.write(connection, batch)
 
-    def events(self, tenant: str | None, after: int | None, limit: int) -> list[tuple[int, Event]]:
+    def events(
+        self, tenant: str | None, after: int | None, limit: int, only: EventFilter = ANY_EVENT
+    ) -> list[tuple[int, Event]]:
         with self.transaction() as connection:
-            return records.read_events(connection, tenant, after, limit)
+            return records.read_events(connection, tenant, after, limit, only)
 
     def interrupt(self) -> None:  # noqa: B027
         """From any thread: make a call that hangs fail now."""

@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 from sqlalchemy import Connection, delete, func, insert, inspect, select, text
 
-from ryu_vne.model.event import TENANT_CREATED, Event
+from ryu_vne.model.event import ANY_EVENT, TENANT_CREATED, Event, EventFilter
 from ryu_vne.model.network import Drain, Network, NetworkKey
 from ryu_vne.model.tenant import Tenant
 from ryu_vne.store import schema
@@ -77,7 +77,9 @@ def write(connection: Connection, batch: Batch) -> None:
         _append(connection, batch.events)
 
 
-def read_events(connection: Connection, tenant: str | None, after: int | None, limit: int) -> list[tuple[int, Event]]:
+def read_events(
+    connection: Connection, tenant: str | None, after: int | None, limit: int, only: EventFilter = ANY_EVENT
+) -> list[tuple[int, Event]]:
     """Numbered events, oldest first: the first `limit` past `after`, or else the last `limit`."""
     columns = schema.events.c
     # Whatever columns there are, so that a backup in an older format can be read as it is.
@@ -86,10 +88,15 @@ def read_events(connection: Connection, tenant: str | None, after: int | None, l
         own = columns.tenant == _storable(tenant)
         born = select(func.coalesce(func.max(columns.id), 0)).where(own, columns.kind == TENANT_CREATED)
         query = query.where(own, columns.id >= connection.scalar(born))
+    for column, value in ((columns.network, only.network), (columns.kind, only.kind)):
+        if value is not None:
+            query = query.where(column == _storable(value))
+    if only.before is not None:
+        query = query.where(columns.id < _in_range(only.before))
     if after is None:
         query = query.order_by(columns.id.desc())
     else:
-        query = query.where(columns.id > max(0, min(after, 2**62))).order_by(columns.id)
+        query = query.where(columns.id > _in_range(after)).order_by(columns.id)
     rows: list[Any] = sorted(connection.execute(query), key=itemgetter(0))
     return [(number, Event(*fields)) for number, *fields in rows]
 
@@ -104,6 +111,10 @@ def read_term(connection: Connection) -> tuple[int | None, str | None]:
 def write_term(connection: Connection, term: int, url: str) -> None:
     connection.execute(delete(schema.leadership))
     connection.execute(insert(schema.leadership), {"term": term, "url": url})
+
+
+def _in_range(number: int) -> int:
+    return max(0, min(number, 2**62))
 
 
 def _storable(value: object) -> object:

@@ -66,6 +66,9 @@ class SteppedRuntime:
     def sleep(self, seconds):
         self.time += seconds
 
+    def give_way(self):
+        pass
+
     def semaphore(self, count=1):
         return nullcontext()
 
