@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 from ryu_vne.api import create_app
 from ryu_vne.client.token_file import operator_token_path
-from ryu_vne.controller import framework
+from ryu_vne.controller import collector, framework
 from ryu_vne.controller.config import Config
 from ryu_vne.controller.fleet import Fleet
 from ryu_vne.controller.framework import conf, handler, ofp, ofp_event
@@ -55,6 +55,7 @@ class VneApp(framework.App):
         _leave_port_to_other_apps(listener)
         url = config.advertise or f"http{'s' if tls else ''}://{address_of(listener, for_peers=True)}"
         api = create_app(self.replica, operator_token(operator_token_path()))
+        collector.shorten_pauses()
         self._search = SearchPool()
         self._leadership = Leadership(
             store, self.replica, self._fleet, self._search, self._runtime, config.settings, url
@@ -83,10 +84,6 @@ class VneApp(framework.App):
     @handler.set_ev_cls(ofp_event.EventOFPSwitchFeatures, handler.CONFIG_DISPATCHER)
     def _on_features(self, event: Any) -> None:
         event.msg.datapath.vne_features = event.msg
-
-    @handler.set_ev_cls(ofp_event.EventOFPBarrierReply, handler.MAIN_DISPATCHER)
-    def _on_barrier(self, event: Any) -> None:
-        self._fleet.on_barrier(event.msg)
 
     @handler.set_ev_cls(ofp_event.EventOFPErrorMsg, handler.MAIN_DISPATCHER)
     def _on_error(self, event: Any) -> None:

@@ -7,14 +7,15 @@ Layouts are those of the specification's section 7.
 import struct
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import lru_cache
+from operator import itemgetter
 from struct import unpack_from
 from typing import TypeVar
 
 from ryu_vne.controller.encoding import ETH_VLAN
-from ryu_vne.controller.framework import eventlet, ofp
+from ryu_vne.controller.framework import ofp
 from ryu_vne.controller.matches import read_match
 from ryu_vne.controller.session import Answer
-from ryu_vne.dataplane.rules import ANY_BURST, COOKIE, Action, Bucket, Flow, Group, Meter
+from ryu_vne.dataplane.rules import ANY_BURST, COOKIE, RECURRING, Action, Bucket, Flow, Group, Meter
 from ryu_vne.dataplane.switches import MeterUse, SwitchUnreachable
 from ryu_vne.inventory.traffic import MeterCount
 
@@ -22,17 +23,19 @@ T = TypeVar("T")
 
 _OTHER = Action("other")
 _FLOW_MATCH_AT = 48
+_FLOW_HEAD = struct.Struct("!HB9xHI6xQQ10xH")
+_METER_INSTRUCTION = struct.pack("!HH", ofp.OFPIT_METER, 8)
 # What a switch gives for a counter that it does not keep.
 _NOT_COUNTED = 2**64 - 1
 # The order in which a switch carries instructions out, whatever order it lists them in.
 _ORDER = {"meter": -1, "write_metadata": 1, "goto": 2}
 
 
-def decoded(answer: Answer, decode: Callable[[bytes], Iterable[T]]) -> Iterator[T]:
-    """Lets other tasks run between a reply's parts."""
+def decoded(answer: Answer, decode: Callable[[bytes], Iterable[T]], pause: Callable[[], object] = tuple) -> Iterator[T]:
+    """Calls `pause` between a reply's parts."""
     for place, body in enumerate(filter(None, answer.bodies)):
         if place:
-            eventlet.sleep(0)
+            pause()
         try:
             yield from decode(body)
         except (struct.error, ValueError, IndexError) as error:
@@ -40,7 +43,7 @@ def decoded(answer: Answer, decode: Callable[[bytes], Iterable[T]]) -> Iterator[
 
 
 def flows(body: bytes) -> Iterator[Flow]:
-    return (flow for flow, _ in _counted_flows(body))
+    return map(itemgetter(0), _counted_flows(body))
 
 
 def packet_counts(body: bytes) -> Iterator[tuple[Hashable, int]]:
@@ -49,13 +52,21 @@ def packet_counts(body: bytes) -> Iterator[tuple[Hashable, int]]:
 
 def _counted_flows(body: bytes) -> Iterator[tuple[Flow, int]]:
     """Ours only: some switches ignore the cookie that a request filters by."""
-    for start, end in records(body, 0, len(body), length_at=0):
-        table, priority, idle, hard, cookie, packets, match_length = unpack_from("!2xB9xHHH6xQQ10xH", body, start)
+    end = 0
+    while (start := end) < len(body):
+        length, table, priority, time_outs, cookie, packets, match_length = _FLOW_HEAD.unpack_from(body, start)
+        if length < _FLOW_MATCH_AT:
+            raise ValueError("a flow is too short")
+        end += length
         if cookie == COOKIE:
-            instructions = start + _FLOW_MATCH_AT + (match_length + 7) // 8 * 8
-            actions = _instructions(body[instructions:end]) + ((_OTHER,) if idle or hard else ())
-            match = read_match(body[start + _FLOW_MATCH_AT : instructions], match_length)
-            yield Flow(priority, match, actions, table), packets
+            at = start + _FLOW_MATCH_AT + (match_length + 7) // 8 * 8
+            match = read_match(body[start + _FLOW_MATCH_AT : at], match_length)
+            # Each meter is used once, but what follows it recurs.
+            if body.startswith(_METER_INSTRUCTION, at, end):
+                actions = _instructions(body[at : at + 8]) + _instructions(body[at + 8 : end])
+            else:
+                actions = _instructions(body[at:end])
+            yield Flow(priority, match, (*actions, _OTHER) if time_outs else actions, table), packets
 
 
 def meters(body: bytes, *, bursts: bool = True) -> Iterator[Meter]:
@@ -112,7 +123,7 @@ def records(body: bytes, start: int, end: int, *, length_at: int) -> Iterator[tu
 
 
 # The same actions recur from switch to switch.
-@lru_cache(maxsize=8192)
+@lru_cache(maxsize=RECURRING)
 def _instructions(raw: bytes) -> tuple[Action, ...]:
     actions: list[Action] = []
     for first, last in records(raw, 0, len(raw), length_at=2):

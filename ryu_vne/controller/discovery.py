@@ -1,11 +1,11 @@
 """Find links by probing, and notice when one falls silent."""
 
 import math
-import time
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import partial
+from itertools import filterfalse
 
 from ryu_vne.controller.channel import Channel
 from ryu_vne.controller.framework import ofp, parser
@@ -16,10 +16,14 @@ from ryu_vne.inventory.discovered import FORGET_SECONDS
 from ryu_vne.model.network import Cable, Port, cable_between
 from ryu_vne.service.service import Service
 
+# Every port that makes no link is probed once a round, and every link once a beat.
 ROUND_SECONDS = 1.0
-OVERDUE_SECONDS = 0.3
-RETRIES = 5
-RETRY_SECONDS = 0.1
+BEAT_SECONDS = 0.4
+OVERDUE_SECONDS = 0.1
+RETRIES = 8
+RETRY_SECONDS = 0.025
+# A probe that comes one way only is answered at once, this many times in a round.
+REPLIES = 5
 # An access port gets segment probes only for this long after its cabling may have changed.
 CHECK_SECONDS = 2.0
 # A port that sends more frames than this to us in a round is muted.
@@ -36,17 +40,17 @@ class Discovery:
     def __init__(self, service: Service, channel: Channel) -> None:
         self._service = service
         self._discovered = service.inventory.discovered
-        self._channel = channel
+        self._channel, self._clock = channel, service.runtime.listened
         self._probes = Probes()
-        self._messages: dict[Probe, tuple[bytes, bytes]] = {}
-        # When a link probe last went from the one port to the other.
+        self._messages: dict[tuple[Probe, bool], tuple[bytes, bytes]] = {}
+        # When a link probe last went from the one port to the other, or came back from its own switch's rules.
         self._heard: dict[tuple[Port, Port], float] = {}
         self._check_until: dict[Port, float] = {}
         self._declared = service.inventory.topology.declared
         self._frames: Counter[Port] = Counter()
         self._listening: set[int] = set()
         self._suspects: set[Cable] = set()
-        self._next_round = 0.0
+        self._next_round = self._last_beat = 0.0
 
     def switch_left(self, dpid: int) -> None:
         self._listening.discard(dpid)
@@ -63,49 +67,74 @@ class Discovery:
         self._check([port])
         self._send(self._probes_for([port]))
 
-    def on_frame(self, port: Port, data: bytes) -> None:
-        self._frames[port] += 1
-        if self._frames[port] > MOST_FRAMES:
-            self._service.mute(port)
-        probe = self._probes.origin(data)
-        if probe is None or probe.port == port:
-            return
-        origin, now, cable = probe.port, time.monotonic(), cable_between(probe.port, port)
-        may_link = not probe.segment and all(map(self._service.may_link, cable))
-        if may_link or probe.segment:
-            self._discovered.probe_heard(origin, port)
-        if may_link and origin.dpid != port.dpid:
-            self._heard[origin, port] = now
-            record = self._discovered.cables.get(cable)
-            if self._crossed_since(cable, max(now - 2 * ROUND_SECONDS, record.lost_at if record else 0)):
-                self._discovered.cable_seen(cable)
-            elif self._frames[port] <= RETRIES:
-                self._send([Probe(port)])
-        self._service.handle_link_events()
+    def take_probe(self, port: Port, frame: bytes) -> bool:
+        """Returns whether the frame was one of our probes."""
+        if probe := self._probes.origin(frame):
+            self._count_frame(port)
+            self._on_probe(probe, port)
+        return probe is not None
+
+    def on_frame(self, port: Port, frame: bytes) -> None:
+        if not self.take_probe(port, frame):
+            self._count_frame(port)
 
     def tick(self) -> None:
-        """Probe every switch once a round, and look into links that are overdue."""
+        """Send the probes that are due, and look into links that are overdue."""
         # All at once: software switches pay for each time they are woken, more than for each frame.
-        new_round = time.monotonic() >= self._next_round
+        now = self._clock()
+        new_round = now >= self._next_round
         if (declared := self._service.inventory.topology.declared) is not self._declared:
             self._declared, new_round = declared, True
             self._check(port for dpid in self._discovered.switches for port in self._ports_of(dpid))
         if new_round:
             self._start_round()
         for dpid in list(self._discovered.switches):
-            if new_round or dpid not in self._listening:
+            if dpid not in self._listening:
                 self.probe_switch(dpid)
-        since = self._next_round - ROUND_SECONDS
-        if time.monotonic() < since + OVERDUE_SECONDS:
+            elif new_round:
+                self._send(self._probes_for(filterfalse(self._discovered.is_linked, self._ports_of(dpid))))
+        if now < self._last_beat + OVERDUE_SECONDS:
             return
-        for cable, record in self._discovered.cables.items():
-            overdue = record.state != "down" and not self._crossed_since(cable, since)
-            if overdue and cable not in self._suspects and self._is_watched(cable):
+        watched = [
+            cable
+            for cable, record in self._discovered.cables.items()
+            if record.state != "down" and self._is_watched(cable)
+        ]
+        for cable in watched:
+            if not self._crossed_since(cable, self._last_beat) and cable not in self._suspects:
                 self._suspects.add(cable)
-                self._service.runtime.spawn(partial(self._investigate, cable))
+                self._service.runtime.spawn(partial(self._investigate, cable, self._last_beat))
+        if now >= self._last_beat + BEAT_SECONDS:
+            self._last_beat = now
+            self._send(Probe(port) for cable in watched for port in cable if self._service.may_link(port))
+
+    def _count_frame(self, port: Port) -> None:
+        self._frames[port] += 1
+        if self._frames[port] > MOST_FRAMES:
+            self._service.mute(port)
+
+    def _on_probe(self, probe: Probe, port: Port) -> None:
+        origin, now, discovered = probe.port, self._clock(), self._discovered
+        cable = cable_between(origin, port)
+        # A link's usual probe tells only that it lives. One in each round also brings its speed up to date.
+        is_usual = self._frames[port] > 1 and discovered.cable_at.get(port) == cable and discovered.is_linked(port)
+        if not probe.segment and (is_usual or origin == port):
+            self._heard[origin, port] = now
+            return
+        may_link = not probe.segment and all(map(self._service.may_link, cable))
+        if (may_link or probe.segment) and origin != port:
+            discovered.probe_heard(origin, port)
+        if may_link and origin.dpid != port.dpid:
+            self._heard[origin, port] = now
+            record = discovered.cables.get(cable)
+            if self._crossed_since(cable, max(now - 2 * ROUND_SECONDS, record.lost_at if record else 0)):
+                discovered.cable_seen(cable)
+            elif self._frames[port] <= REPLIES:
+                self._send([Probe(port)])
+        self._service.handle_link_events()
 
     def _start_round(self) -> None:
-        now = time.monotonic()
+        now = self._clock()
         self._next_round = now + ROUND_SECONDS
         self._frames.clear()
         self._check_until = {port: until for port, until in self._check_until.items() if until > now}
@@ -116,7 +145,7 @@ class Discovery:
         return [Port(dpid, number) for number in self._discovered.switches[dpid].ports]
 
     def _check(self, ports: Iterable[Port]) -> None:
-        self._check_until.update(dict.fromkeys(ports, time.monotonic() + CHECK_SECONDS))
+        self._check_until.update(dict.fromkeys(ports, self._clock() + CHECK_SECONDS))
 
     def _probes_for(self, ports: Iterable[Port]) -> Iterator[Probe]:
         for port in ports:
@@ -125,35 +154,38 @@ class Discovery:
             if (may_link or port in self._check_until) and not self._discovered.is_linked(port):
                 yield Probe(port, segment=True)
 
-    def _send(self, probes: Iterable[Probe]) -> None:
+    def _send(self, probes: Iterable[Probe], *, inward: bool = False) -> None:
         batches: dict[int, list[bytes]] = {}
         with suppress(SwitchUnreachable):
             for probe in probes:
                 if self._discovered.is_up(probe.port):
-                    batches.setdefault(probe.port.dpid, []).append(self._packet_out(probe))
+                    batches.setdefault(probe.port.dpid, []).append(self._packet_out(probe, inward))
             for dpid, messages in batches.items():
                 self._channel.session(dpid).post(b"".join(messages))
 
-    def _investigate(self, cable: Cable) -> None:
-        started, answering = time.monotonic(), True
+    def _investigate(self, cable: Cable, since: float) -> None:
+        answering = True
         try:
-            for attempt in range(RETRIES):
-                if attempt == RETRIES // 2:
-                    # Somebody may have deleted the rule that traps probes.
-                    for port in cable:
-                        self._service.audit.mend(port.dpid)
-                self._send(Probe(port) for port in cable if self._service.may_link(port))
-                self._service.runtime.sleep(RETRY_SECONDS)
-                if self._crossed_since(cable, started):
-                    return
-                for wait in [self._channel.session(port.dpid).ask([]) for port in cable]:
+            for attempt in range(RETRIES + 1):
+                for wait in [self._channel.session(port.dpid).pulse() for port in cable]:
                     wait()
+                if attempt == RETRIES or self._crossed_since(cable, since):
+                    break
+                probes = [Probe(port) for port in cable if self._service.may_link(port)]
+                # Somebody may have deleted the rule that traps probes. Reading a whole switch to see takes long.
+                if attempt == 1:
+                    self._send(probes, inward=True)
+                for port in cable if attempt == RETRIES // 2 else ():
+                    if self._heard.get((port, port), -math.inf) < since:
+                        self._service.audit.mend(port.dpid)
+                self._send(probes)
+                self._service.runtime.sleep(RETRY_SECONDS)
         except SwitchUnreachable:
             answering = False
         finally:
             self._suspects.remove(cable)
         # A switch that has disconnected is given time to return first.
-        if self._is_watched(cable) and not self._crossed_since(cable, started):
+        if self._is_watched(cable) and not self._crossed_since(cable, since):
             why = "probes no longer cross it" if answering else "its switch does not answer"
             self._discovered.cable_lost(cable, why, presumed=not answering)
             self._service.handle_link_events()
@@ -162,12 +194,14 @@ class Discovery:
         return cable[0].dpid in self._listening and cable[1].dpid in self._listening
 
     def _crossed_since(self, cable: Cable, since: float) -> bool:
-        return all(self._heard.get(way, -math.inf) >= since for way in (cable, cable[::-1]))
+        return self._heard.get(cable, -math.inf) >= since <= self._heard.get(cable[::-1], -math.inf)
 
-    def _packet_out(self, probe: Probe) -> bytes:
-        frame, port = self._probes.frame(probe), probe.port
-        if probe not in self._messages or self._messages[probe][0] is not frame:
-            datapath, actions = self._channel.session(port.dpid).datapath, [parser.OFPActionOutput(port.number)]
-            message = parser.OFPPacketOut(datapath, ofp.OFP_NO_BUFFER, ofp.OFPP_CONTROLLER, actions, frame)
-            self._messages[probe] = frame, serialised(message)
-        return self._messages[probe][1]
+    def _packet_out(self, probe: Probe, inward: bool) -> bytes:
+        """An `inward` probe goes through the switch's rules as if it had come in by its port."""
+        frame, (dpid, number), key = self._probes.frame(probe), probe.port, (probe, inward)
+        if key not in self._messages or self._messages[key][0] is not frame:
+            source, target = (number, ofp.OFPP_TABLE) if inward else (ofp.OFPP_CONTROLLER, number)
+            datapath, actions = self._channel.session(dpid).datapath, [parser.OFPActionOutput(target)]
+            message = parser.OFPPacketOut(datapath, ofp.OFP_NO_BUFFER, source, actions, frame)
+            self._messages[key] = frame, serialised(message)
+        return self._messages[key][1]

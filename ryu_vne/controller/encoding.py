@@ -1,9 +1,11 @@
 """Changes to rules as OpenFlow 1.3 messages.
 
-Flows are packed here, because a reroute sends hundreds while traffic waits (`benchmarks/flow_codec.py`).
-Layouts are those of the specification's section 7. Meters and groups are left to Ryu.
+Flows and meters are packed here, because a repair sends thousands while traffic waits (`benchmarks/flow_codec.py`).
+Layouts are those of the specification's section 7. Groups are left to Ryu.
 """
 
+from collections.abc import Callable
+from functools import partial
 from struct import pack
 from typing import Any
 
@@ -23,35 +25,48 @@ FIELDS = {
     "vlan_vid": (ofp.OXM_OF_VLAN_VID, ofp.OXM_OF_VLAN_VID_W),
     "vlan_pcp": (ofp.OXM_OF_VLAN_PCP, ofp.OXM_OF_VLAN_PCP_W),
 }
+_METER_COMMANDS = {"add": ofp.OFPMC_ADD, "modify": ofp.OFPMC_MODIFY, "delete": ofp.OFPMC_DELETE}
 
 
-class _FlowMod:
-    """As much of a Ryu message as a session needs."""
+class _Message:
+    """As much of a Ryu message as a session needs. Its body is packed only when its turn has come."""
 
-    def __init__(self, flow: Flow, *, delete: bool) -> None:
-        # An add replaces a flow of the same match in one step, and resets time-outs that a modify would keep.
-        command = ofp.OFPFC_DELETE_STRICT if delete else ofp.OFPFC_ADD
-        head = pack("!QQBB4xH", COOKIE, ALL_BITS if delete else 0, flow.table, command, flow.priority)
-        anywhere = pack("!III4x", ofp.OFP_NO_BUFFER, ofp.OFPP_ANY, ofp.OFPG_ANY)
-        self._body = head + anywhere + _match(flow.match) + (b"" if delete else _instructions(flow.actions))
-        self.xid = 0
+    def __init__(self, kind: int, body: Callable[[], bytes]) -> None:
+        self._kind, self._body, self.xid = kind, body, 0
 
     def set_xid(self, xid: int) -> None:
         self.xid = xid
 
     def serialize(self) -> None:
-        self.buf = pack("!BBHI", ofp.OFP_VERSION, ofp.OFPT_FLOW_MOD, 8 + len(self._body), self.xid) + self._body
+        body = self._body()
+        self.buf = pack("!BBHI", ofp.OFP_VERSION, self._kind, 8 + len(body), self.xid) + body
+
+
+def barrier() -> Any:
+    return _Message(ofp.OFPT_BARRIER_REQUEST, bytes)
 
 
 def message(datapath: Any, change: Change, meter_flags: int = METER_FLAGS) -> Any:
     command, rule = change
     if isinstance(rule, Flow):
-        return _FlowMod(rule, delete=command == "delete")
+        return _Message(ofp.OFPT_FLOW_MOD, partial(_flow_mod, rule, command == "delete"))
     if isinstance(rule, Meter):
-        burst = min(rule.burst, 2**32 - 1) if meter_flags & ofp.OFPMF_BURST else 0
-        bands = [] if command == "delete" else [parser.OFPMeterBandDrop(min(rule.rate, 2**32 - 1), burst)]
-        return parser.OFPMeterMod(datapath, getattr(ofp, f"OFPMC_{command.upper()}"), meter_flags, rule.id, bands)
+        return _Message(ofp.OFPT_METER_MOD, partial(_meter_mod, rule, command, meter_flags))
     return _group_mod(datapath, rule, command)
+
+
+def _flow_mod(flow: Flow, delete: bool) -> bytes:
+    # An add replaces a flow of the same match in one step, and resets time-outs that a modify would keep.
+    command = ofp.OFPFC_DELETE_STRICT if delete else ofp.OFPFC_ADD
+    head = pack("!QQBB4xH", COOKIE, ALL_BITS if delete else 0, flow.table, command, flow.priority)
+    anywhere = pack("!III4x", ofp.OFP_NO_BUFFER, ofp.OFPP_ANY, ofp.OFPG_ANY)
+    return head + anywhere + _match(flow.match) + (b"" if delete else _instructions(flow.actions))
+
+
+def _meter_mod(meter: Meter, command: str, flags: int) -> bytes:
+    rate, burst = min(meter.rate, 2**32 - 1), min(meter.burst, 2**32 - 1) if flags & ofp.OFPMF_BURST else 0
+    band = b"" if command == "delete" else pack("!HHII4x", ofp.OFPMBT_DROP, 16, rate, burst)
+    return pack("!HHI", _METER_COMMANDS[command], flags, meter.id) + band
 
 
 def _group_mod(datapath: Any, group: Group, command: str) -> Any:

@@ -59,6 +59,8 @@ class Fleet:
 
     def follow(self, generation: int | None) -> None:
         """Stop leading, and stand by under the leader of `generation` if one is known."""
+        for session in self._sessions.values() if self._term else ():
+            session.abandon()
         self._term = None
         self._complaints.clear()
         if generation != self._following:
@@ -70,13 +72,8 @@ class Fleet:
         yield from self.roster.troubles()
         yield from self._complaints.items()
 
-    def on_barrier(self, message: Any) -> None:
-        if session := getattr(message.datapath, "vne_session", None):
-            session.on_barrier(message.xid)
-
     def on_error(self, message: Any) -> None:
         if session := self.roster.session_of(message.datapath):
-            session.on_error(message)
             # OpenFlow 1.3 does not tell a master that it has been demoted; it only refuses the next probe or change.
             is_demoted = message.type == ofp.OFPET_BAD_REQUEST and message.code == ofp.OFPBRC_IS_SLAVE
             if is_demoted and self._term and self._leave_service(session):
@@ -119,7 +116,11 @@ class Fleet:
         elif message.data[12:14] == ETH_LLDP.to_bytes(2, "big") and "in_port" in message.match:
             self._term.discovery.on_frame(Port(datapath.id, message.match["in_port"]), message.data)
 
+    def _take_probe(self, dpid: int, number: int, frame: bytes) -> bool:
+        return self._term is not None and self._term.discovery.take_probe(Port(dpid, number), frame)
+
     def _on_seated(self, session: Session) -> None:
+        session.take_frame = partial(self._take_probe, session.dpid)
         if self._term:
             self._runtime.spawn(partial(self._enlist, session, self._term))
         else:

@@ -14,6 +14,8 @@ LOG = logging.getLogger("ryu_vne")
 SLICE_SECONDS = 0.003
 URGENT_SECONDS = 0.006
 IDLE_TURN_SECONDS = 0.0001
+# Each turn of the hub reads every socket. Of a turn that takes longer than this, only this much counts as listening.
+LONGEST_TURN_SECONDS = 0.1
 
 
 class GreenRuntime:
@@ -21,12 +23,17 @@ class GreenRuntime:
         self._queue = eventlet.Semaphore()
         self._runner: object = None
         self._slice_ends = 0.0
+        self._last_turn, self._deaf_seconds = time.monotonic(), 0.0
+        self._note_turn()
 
     def now(self) -> float:
         return time.time()
 
     def monotonic(self) -> float:
         return time.monotonic()
+
+    def listened(self) -> float:
+        return min(time.monotonic(), self._last_turn + LONGEST_TURN_SECONDS) - self._deaf_seconds
 
     def sleep(self, seconds: float) -> None:
         eventlet.sleep(seconds)
@@ -55,6 +62,12 @@ class GreenRuntime:
 
     def blocking(self, call: Callable[[], T]) -> T:
         return tpool.execute(call)
+
+    def _note_turn(self) -> None:
+        now = time.monotonic()
+        self._deaf_seconds += max(0, now - self._last_turn - LONGEST_TURN_SECONDS)
+        self._last_turn = now
+        call_later(LONGEST_TURN_SECONDS / 2, self._note_turn)
 
 
 def call_later(seconds: float, call: Callable[[], object]) -> Any:

@@ -2,14 +2,17 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import nullcontext, suppress
 from functools import partial
 from typing import TypeVar
 
+from ryu_vne.controller import collector
 from ryu_vne.controller.channel import Channel
 from ryu_vne.controller.discovery import Discovery
 from ryu_vne.controller.fleet import Fleet, LeaderTerm
 from ryu_vne.controller.green import call_later, logged
 from ryu_vne.model.event import CONTROLLER
+from ryu_vne.service.holdings import Holdings
 from ryu_vne.service.journal import Journal
 from ryu_vne.service.replica import Replica
 from ryu_vne.service.runtime import Runtime
@@ -17,13 +20,17 @@ from ryu_vne.service.searches import Search
 from ryu_vne.service.service import TICK_SECONDS, Service
 from ryu_vne.service.settings import Settings
 from ryu_vne.store import Store, Stored, StoreError, StoreUnusable, Term
-from ryu_vne.store.errors import StoreStalled
+from ryu_vne.store.errors import StoreCorrupt, StoreStalled
+from ryu_vne.store.records import parse
 
 LOG = logging.getLogger("ryu_vne")
 CONTEND_SECONDS = 0.2
 FLUSH_SECONDS = 0.5
 # A frozen database keeps its connections open and answers nothing.
 PATIENCE_SECONDS = 4
+# Reading the whole state gets a second more for each this many networks.
+NETWORKS_A_SECOND = 1000
+PREVIEW_SECONDS = 5
 MEANWHILE = "traffic flows on, and service resumes by itself"
 NO_DATABASE = f"the database cannot be reached, or does not confirm writes; {MEANWHILE}"
 
@@ -49,6 +56,10 @@ class Leadership:
         self._settings = settings
         self._url = url
         self._journal: Journal | None = None
+        self._holdings = Holdings(settings)
+        # The last event when the state was last previewed.
+        self._previewed: int | None = None
+        self._next_preview = 0.0
         self._stopped = False
         self._said = ""
 
@@ -71,12 +82,14 @@ class Leadership:
         else:
             self._store.interrupt()
 
-    def _run(self, won: tuple[Term, Stored] | None) -> None:
+    def _run(self, won: Term | None) -> None:
         while not self._stopped:
             if won:
-                logged(partial(self._lead, *won))
-            won = None
+                logged(partial(self._lead, won))
             self._runtime.sleep(CONTEND_SECONDS)
+            if won and not self._stopped:
+                collector.sweep()
+            won = None
             try:
                 won = None if self._stopped else self._contend()
             except StoreError as error:
@@ -91,12 +104,17 @@ class Leadership:
             self._say(logging.ERROR, str(error))
         self._runtime.blocking(self._store.close)
 
-    def _contend(self) -> tuple[Term, Stored] | None:
+    def _contend(self) -> Term | None:
+        # Before the lock is ours, because the lease would lapse during a long load.
+        if self._store.lease is not None and self._runtime.monotonic() >= self._next_preview:
+            self._preview()
         term = self._in_time(self._store.rival)
         if term is None:
             self._replica.stand_by("this controller is taking over; try again in a moment")
             self._runtime.blocking(self._store.prepare)
-            return self._in_time(partial(self._store.contend, self._url)), self._runtime.blocking(self._store.load)
+            term = self._in_time(partial(self._store.contend, self._url))
+            self._catch_up(self._store.load)
+            return term
         # Our own last session may hold the lock a little longer.
         term = term._replace(leader=None) if term.leader == self._url else term
         where = f"the leader is {term.leader}" if term.leader else "no leader is known yet"
@@ -105,24 +123,42 @@ class Leadership:
         self._say(logging.INFO, f"standing by; {where}")
         return None
 
-    def _in_time(self, call: Callable[[], T]) -> T:
-        watchdog = call_later(PATIENCE_SECONDS, self._store.interrupt)
+    def _preview(self) -> None:
+        """Keep the state loaded, so that a takeover has only the latest changes to work out."""
+        started = self._runtime.monotonic()
+        patience = PATIENCE_SECONDS + len(self._holdings.stored.networks) / NETWORKS_A_SECOND
+        if found := self._in_time(partial(self._store.preview, self._previewed), patience):
+            self._previewed, rows = found
+            # Whoever comes to lead reports that.
+            with suppress(StoreCorrupt):
+                self._catch_up(partial(parse, rows, self._store.label))
+        self._next_preview = self._runtime.monotonic() + PREVIEW_SECONDS + (self._runtime.monotonic() - started)
+
+    def _catch_up(self, load: Callable[[Stored], Stored]) -> None:
+        # Put aside meanwhile: half caught up, they are of no use.
+        holdings, self._holdings = self._holdings, Holdings(self._settings)
+        with nullcontext() if holdings.stored.networks else collector.loading():
+            stored = self._runtime.blocking(partial(load, holdings.stored))
+            holdings.catch_up(stored, self._replica.declared, self._runtime.give_way)
+        self._holdings = holdings
+
+    def _in_time(self, call: Callable[[], T], seconds: float = PATIENCE_SECONDS) -> T:
+        watchdog = call_later(seconds, self._store.interrupt)
         try:
             return self._runtime.blocking(call)
         finally:
             watchdog.cancel()
 
-    def _lead(self, term: Term, stored: Stored) -> None:
+    def _lead(self, term: Term) -> None:
         runtime = self._runtime
         journal = self._journal = Journal(self._store, runtime)
         try:
             runtime.spawn(partial(self._keep_flushing, journal))
-            channel = Channel(lambda: journal.leads, self._fleet.troubles)
-            parts = journal, channel, channel.counters, self._search, runtime, self._settings
-            service = Service(stored, self._replica.declared, *parts)
+            channel = Channel(lambda: journal.leads, self._fleet.troubles, runtime.give_way)
+            service = self._take_over(journal, channel)
             leading = LeaderTerm(term.number, service, channel, Discovery(service, channel))
-            number = "" if term.number is None else f" in term {term.number}"
-            journal.note(CONTROLLER, "leading", f"{self._url} leads{number}, with {len(stored.networks)} networks")
+            number, size = "" if term.number is None else f" in term {term.number}", len(service.networks.by_key)
+            journal.note(CONTROLLER, "leading", f"{self._url} leads{number}, with {size} networks")
             self._said = ""
             self._replica.lead(service)
             self._fleet.lead(leading)
@@ -138,6 +174,13 @@ class Leadership:
             # Also when stopping: this is what ends a last write to a database that hangs.
             journal.close()
             self._journal = None
+
+    def _take_over(self, journal: Journal, channel: Channel) -> Service:
+        holdings, self._holdings, self._previewed = self._holdings, Holdings(self._settings), None
+        service = Service(holdings, journal, channel, channel.counters, self._search, self._runtime, self._settings)
+        if self._replica.declared is not holdings.declared:
+            service.declare(self._replica.declared)
+        return service
 
     def _keep_flushing(self, journal: Journal) -> None:
         while journal.leads:

@@ -5,7 +5,7 @@ from typing import Any
 
 from ryu_vne.controller.encoding import ETH_LLDP
 from ryu_vne.controller.framework import ofp
-from ryu_vne.dataplane.rules import Field, Match
+from ryu_vne.dataplane.rules import RECURRING, Field, Match
 
 # The fields that we write, each with the bits that it has.
 _FIELDS: dict[int, tuple[Any, int]] = {
@@ -23,7 +23,7 @@ _VLAN_BITS = 0xFFF
 
 
 # The same matches recur from switch to switch.
-@lru_cache(maxsize=8192)
+@lru_cache(maxsize=RECURRING)
 def read_match(raw: bytes, length: int) -> Match:
     fields: dict[str, Field] = {}
     offset = 4

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from ryu_vne.controller.session import Session
+from ryu_vne.controller.shortcuts import ReadAhead
 from ryu_vne.service.runtime import Runtime
 
 LOG = logging.getLogger("ryu_vne")
@@ -43,7 +44,8 @@ class Roster:
         # An auxiliary connection only adds a way for packets.
         if datapath.vne_features.auxiliary_id:
             return
-        session = Session(datapath, self._timeout)
+        datapath.socket = ReadAhead(datapath.socket)
+        session = Session(datapath, self._timeout, self._runtime.listened)
         self._waiting[session.dpid].append(session)
         absent = self._reserved.get(session.dpid)
         if holder := self.sessions.get(session.dpid):

@@ -6,6 +6,7 @@ It reads pickled jobs from the socket on its standard input, and ends when that 
 import os
 import pickle
 import socket
+import threading
 import traceback
 from contextlib import suppress
 from copy import copy
@@ -75,7 +76,8 @@ def serve(channel: Channel) -> None:
         channel.send(answer)
 
 
-def main() -> None:
+def main(warming_seconds: float) -> None:
+    """With `warming_seconds`, it waits up to that long for its machine code, and then says that it is ready."""
     # Switch sessions come before searches.
     os.nice(_NICENESS)
     # Where Linux shares out the processors by session, it heeds only the session's own niceness.
@@ -86,6 +88,11 @@ def main() -> None:
     # No job waits for machine code: until that is there, the same search runs as Python.
     prepare(load_algorithm(DEFAULT_ALGORITHM), wait=False)
     with suppress(ConnectionError):
-        serve(Channel(line))
+        channel = Channel(line)
+        if warming_seconds:
+            for loader in set(threading.enumerate()) - {threading.current_thread()}:
+                loader.join(warming_seconds)
+            channel.send(None)
+        serve(channel)
     # An orderly exit would take the compiler apart under the thread that may still use it.
     os._exit(0)

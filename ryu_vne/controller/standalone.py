@@ -1,6 +1,5 @@
 """Run the app without a manager, which Ryu's cannot do on a current eventlet and os-ken no longer has."""
 
-import gc
 import logging
 import resource
 import signal
@@ -75,7 +74,3 @@ def _tune_process() -> None:
     tpool.set_num_threads(2)
     # The store's thread needs the interpreter briefly, many times a commit.
     sys.setswitchinterval(0.001)
-    # Imported code never becomes garbage; scanning it only lengthens pauses.
-    gc.freeze()
-    # Rules are many small objects that live long.
-    gc.set_threshold(20_000)

@@ -9,7 +9,7 @@ from ryu_vne.dataplane.reconciler import Reconciler, SwitchFailed
 from ryu_vne.dataplane.routes import Bursts
 from ryu_vne.dataplane.rules import Tables
 from ryu_vne.dataplane.switches import Switches
-from ryu_vne.model.network import Network, Port
+from ryu_vne.model.network import Network, NetworkKey, Port
 
 # Frames already on the old path get this long to leave it.
 IN_FLIGHT_SECONDS = 0.2
@@ -24,6 +24,8 @@ class Installer:
         self._reconciler, self._bursts = reconciler, bursts
         self._clock, self._sleep = timer.monotonic, timer.sleep
         self._avoid_until: dict[int, float] = {}
+        self._faults: dict[NetworkKey, tuple[Network, tuple[int, str] | None]] = {}
+        self._faults_version = reconciler.version
 
     def rules(self, network: Network | None, unlike: Network | None = None) -> Tables:
         return network_rules(network, self._bursts, unlike)
@@ -35,10 +37,6 @@ class Installer:
 
     def refresh(self, network: Network) -> None:
         self._reconciler.restore(self.rules(network))
-
-    def adopt(self, network: Network) -> None:
-        """Want the rules of a network that the switches should hold already."""
-        self._reconciler.adopt(self.rules(network))
 
     def set_base_rules(self, dpid: int, access_ports: Iterable[int], muted_ports: Collection[int]) -> None:
         old, new = self.base_rules.get(dpid), base_rules(access_ports, muted_ports)
@@ -82,14 +80,21 @@ class Installer:
     def failed_lately(self) -> set[int]:
         return {dpid for dpid, until in self._avoid_until.items() if until > self._clock()}
 
-    def faults(self, network: Network) -> Iterator[tuple[int, str]]:
-        """The switches that do not carry out one of a network's rules, each with the end of a sentence."""
-        reconciler = self._reconciler
-        faults = {
-            dpid: found for dpid in {*reconciler.refused, *reconciler.altered} if (found := reconciler.faults(dpid))
-        }
-        for dpid, table in self.rules(network).items() if faults else ():
-            yield from ((dpid, fault) for key, fault in faults.get(dpid, {}).items() if key in table)
+    def faulty_switches(self) -> set[int]:
+        return {*self._reconciler.refused, *self._reconciler.altered}
+
+    def fault(self, network: Network) -> tuple[int, str] | None:
+        """A switch that does not carry out one of a network's rules, with the end of a sentence."""
+        if self._faults_version != self._reconciler.version:
+            self._faults_version, self._faults = self._reconciler.version, {}
+        if not (faulty := self.faulty_switches()):
+            return None
+        # Working out a network's rules is slow, and one switch's fault is asked about for all its networks.
+        if self._faults.get(network.key, (None,))[0] is not network:
+            tables = ((dpid, table) for dpid, table in self.rules(network).items() if dpid in faulty)
+            found = ((dpid, self._reconciler.fault(dpid, rule)) for dpid, table in tables for rule in table.values())
+            self._faults[network.key] = network, next(((dpid, fault) for dpid, fault in found if fault), None)
+        return self._faults[network.key][1]
 
     def _let_frames_leave(self, rules: Tables, keep: Tables) -> None:
         if keep and any(table.keys() - keep.get(dpid, {}).keys() for dpid, table in rules.items()):

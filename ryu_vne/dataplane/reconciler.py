@@ -26,8 +26,8 @@ class Reconciler:
     switch still has a rule for: nothing can be given that id until the rule is gone.
     """
 
-    def __init__(self, switches: Switches) -> None:
-        self._wanted: Tables = defaultdict(dict)
+    def __init__(self, switches: Switches, wanted: Tables | None = None) -> None:
+        self._wanted: Tables = defaultdict(dict, wanted or {})
         self.in_sync: set[int] = set()
         # Wanted rules that a switch refused while being brought back in line, with its error.
         self.refused: dict[int, dict[Hashable, str]] = {}
@@ -69,6 +69,10 @@ class Reconciler:
             {d: [c for c in some if c.rule.key in self._wanted[d]] for d, some in changes.items()}, watch
         )
 
+    def size(self, dpid: int) -> int:
+        """How many rules a switch should hold."""
+        return len(self._wanted[dpid])
+
     def meter(self, dpid: int, number: int) -> Meter | None:
         """The meter of that id that is wanted now."""
         return cast(Meter | None, self._wanted[dpid].get(("meter", number)))
@@ -84,14 +88,13 @@ class Reconciler:
         """What it would take to make a switch match. Raises SwitchUnreachable."""
         return self._compare(dpid, meter_ids)[0]
 
-    def faults(self, dpid: int) -> dict[Hashable, str]:
-        """The wanted rules that a switch does not carry out, by key, each as the end of a sentence about the switch."""
-        faults = {key: f"refuses one of its rules: {error}" for key, error in self.refused.get(dpid, {}).items()}
-        for rule, held in self.altered.get(dpid, {}).items():
-            is_far_off = isinstance(rule, Meter) and isinstance(held, Meter) and not is_rate_near(rule, held)
-            if is_far_off and self._wanted[dpid].get(rule.key) == rule:
-                faults[rule.key] = f"was given {rule}, but holds {held}"
-        return faults
+    def fault(self, dpid: int, rule: Rule) -> str | None:
+        """How a switch fails to carry out a wanted rule, as the end of a sentence about the switch."""
+        held = self.altered.get(dpid, {}).get(rule)
+        if isinstance(rule, Meter) and isinstance(held, Meter) and not is_rate_near(rule, held):
+            return f"was given {rule}, but holds {held}"
+        error = self.refused.get(dpid, {}).get(rule.key)
+        return error and f"refuses one of its rules: {error}"
 
     def synchronise(self, dpid: int, meter_ids: range, *, prune: bool) -> tuple[list[Change], Refused]:
         """Mend a switch's drift. Returns the changes sent, and those of them that the switch refused.
@@ -134,6 +137,8 @@ class Reconciler:
         finally:
             del self._touched[dpid][reader]
         wanted = self._wanted[dpid]
+        if present == wanted:
+            return [], present
         ours = {key: rule for key, rule in present.items() if key in wanted or _is_ours(rule, meter_ids)}
         changes = (
             change

@@ -5,7 +5,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from ryu_vne.dataplane.rules import IN_PORT, Action, Bucket, Flow, Group, Match, Meter, Priority, Rule
+from ryu_vne.dataplane.rules import IN_PORT, RECURRING, Action, Bucket, Flow, Group, Match, Meter, Priority, Rule
 from ryu_vne.model.burst import burst_kbit
 from ryu_vne.model.network import Hop, Port, Wire
 
@@ -57,7 +57,7 @@ def tagged_flow(port: Port, vlan: int, actions: Actions) -> tuple[int, Flow]:
 
 
 # Every switch uses the same few VLANs and ports, so sharing saves both time and memory.
-@lru_cache(maxsize=8192)
+@lru_cache(maxsize=RECURRING)
 def send(vlan: int, port: int) -> Actions:
     return Action("set_vlan", vlan), Action("output", port)
 

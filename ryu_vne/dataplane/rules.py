@@ -13,6 +13,9 @@ CONTROLLER_PORT = 0xFFFFFFFD
 # The burst of a meter on a switch that chooses its own.
 ANY_BURST = -1
 
+# How many of the parts that recur from rule to rule are kept, to be shared: about every VLAN on 16 ports.
+RECURRING = 65_536
+
 # What marks a flow as ours.
 COOKIE = int.from_bytes(b"ryu-vne\0", "big")
 

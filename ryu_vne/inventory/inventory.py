@@ -67,6 +67,11 @@ class Inventory:
         (self._drains.add if drained else self._drains.discard)(drain)
         self._topology = None
 
+    def extend_grace(self) -> None:
+        """Switches that have connected are still waiting for us to read them, which is no fault of theirs."""
+        if not self.discovered.is_complete:
+            self.grace_ends = max(self.grace_ends, self._clock() + ARRIVAL_SECONDS)
+
     def is_discovering(self, in_sync: Set[int]) -> bool:
         """Whether the first discovery is still under way, and getting somewhere."""
         found, now = self.discovered, self._clock()

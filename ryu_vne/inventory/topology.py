@@ -59,6 +59,15 @@ class Topology:
         return {link.id: cable for cable, link in self.links.items()}
 
     @cached_property
+    def failed_cables(self) -> set[Cable]:
+        return {cable for cable, state in self.states.items() if state in ("down", "damped")}
+
+    @cached_property
+    def bookable_links(self) -> dict[str, tuple[Cable, int]]:
+        """Each link's cable, and its capacity less the headroom."""
+        return {link.id: (cable, self.bookable(link.bandwidth)) for cable, link in self.links.items()}
+
+    @cached_property
     def segments(self) -> dict[Port, tuple[Port, ...]]:
         """For each port that reaches other switch ports without making a link with one, all the ports so joined."""
         joined = (tuple(sorted(ports)) for ports in nx.connected_components(nx.Graph(self._joined)))

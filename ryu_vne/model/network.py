@@ -150,6 +150,10 @@ class Network:
     def has_expired(self, now: float) -> bool:
         return self.expires is not None and self.expires <= now
 
+    def lacks_route(self, wire: Wire) -> bool:
+        """Whether one of its wires is suspended, or is without the backup that was asked for."""
+        return not (wire.is_local or (wire.backup if self.request.protected else wire.path))
+
     def routed_links(self) -> Iterator[tuple[VirtualLink, Wire]]:
         return zip(self.request.links, self.wires, strict=True)
 

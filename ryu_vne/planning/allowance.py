@@ -20,9 +20,11 @@ class Allowance:
 
     def cannot_host(self, dpid: int, *, lan: bool) -> str | None:
         """Why a switch takes no new virtual node, if it does not."""
+        if (reason := self.free.cannot_host(dpid, lan=lan)) or self._share is None:
+            return reason
         spent = (pool[0] for pool in (("meter", dpid), ("flow", dpid)) if not self._spare(pool))
         used_up = (f"the tenant holds its share of the switch's {_NOUNS[kind]}" for kind in spent)
-        return self.free.cannot_host(dpid, lan=lan) or next(used_up, None)
+        return next(used_up, None)
 
     def spent_links(self, *, protected: bool) -> Iterator[tuple[str, str]]:
         """The links that the tenant's share leaves it no use of, each with the reason."""

@@ -27,15 +27,14 @@ class Availability:
 
     def ledger(self, without: Footprint | None = None) -> Ledger:
         """The working links with their headroom and every booking entered, but for those in `without`."""
-        topology, bookings, own = self.topology, self.bookings, without or Footprint()
-        ledger = Ledger(self.working)
-        cpu = {topology.name(dpid): amount - own.cpu[dpid] for dpid, amount in bookings.cpu.items()}
-        bandwidth = {
-            link.id: topology.headroom(link.bandwidth) + bookings.bandwidth[cable] - own.bandwidth[cable]
-            for link in ledger.substrate.links
-            if (cable := topology.cables[link.id])
-        }
-        ledger.record(Usage(cpu, bandwidth))
+        booked, cpu, bookable = self.bookings.bandwidth, self.bookings.cpu, self.topology.bookable_links
+        ledger, links = Ledger(self.working), (bookable[link.id] for link in self.working.links)
+        ledger.free_cpu = [node.cpu - cpu.get(node.dpid, 0) for node in self.working.nodes]
+        ledger.free_bandwidth = [capacity - booked.get(cable, 0) for cable, capacity in links]
+        if without:
+            own = {self.topology.links[cable].id: amount for cable, amount in without.bandwidth.items()}
+            own_cpu = {self.topology.name(dpid): amount for dpid, amount in without.cpu.items()}
+            ledger.release(Usage(own_cpu, {link: own[link] for link in own.keys() & self.working.link_index.keys()}))
         return ledger
 
     def close_links(
@@ -50,9 +49,10 @@ class Availability:
             lacking = (dpid for dpid, switch in self.topology.switches.items() if not switch.max_groups)
             switches.update(dict.fromkeys(lacking, "has no fast-failover groups"))
         notes = [f"switch {self.topology.name(dpid)} {why}" for dpid, why in switches.items()]
+        cables, ids, vlans = self.topology.cables, self.bookings.ids, len(self.vlans)
         for link in ledger.substrate.links:
-            near, far = cable = self.topology.cables[link.id]
-            if cable in self.drains or not self.free_vlans(near):
+            near, far = cable = cables[link.id]
+            if (self.drains and cable in self.drains) or len(ids["vlan", near]) >= vlans:
                 notes.append(f"link {link.id} {'is drained' if cable in self.drains else 'has run out of VLANs'}")
                 ledger.close_link(link.id)
             elif near.dpid in switches or far.dpid in switches:

@@ -1,7 +1,7 @@
 """Who holds what, in all and for each tenant."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Hashable, Iterable, Iterator
+from collections.abc import Collection, Hashable, Iterable, Iterator, Set
 from contextlib import contextmanager
 from itertools import chain
 from typing import TypeVar
@@ -30,30 +30,38 @@ class Bookings:
         self.on_switch: dict[int, set[NetworkKey]] = defaultdict(set)
         self.on_port: dict[Port, set[NetworkKey]] = defaultdict(set)
         self.version = 0
-        self._held: dict[NetworkKey, Footprint] = {}
+        # A footprint is larger than its network, so it is kept only during a change.
+        self._held: dict[NetworkKey, Network | Footprint] = {}
         self._cursors: dict[Pool, int] = {}
 
     def held(self, key: NetworkKey) -> Footprint:
-        return self._held.get(key) or Footprint()
+        held = self._held.get(key)
+        return held if isinstance(held, Footprint) else Footprint.of(held)
 
     @contextmanager
     def book(self, key: NetworkKey, new: Network | None) -> Iterator[None]:
         """Inside, the network holds both its old and its new needs. After, the new ones; after an error, the old."""
-        before, after = self.held(key), Footprint.of(new)
-        self.hold(key, before | after)
+        old, before, after = self._held.get(key), self.held(key), Footprint.of(new)
+        both = before | after if old and new else after if new else before
+        self._replace(key, before, both, both)
         try:
             yield
         except Exception:
-            self.hold(key, before)
+            self._replace(key, both, before, old)
             raise
-        self.hold(key, after)
+        self._replace(key, both, after, new)
 
-    def hold(self, key: NetworkKey, footprint: Footprint) -> None:
+    def hold(self, key: NetworkKey, network: Network | None) -> None:
         """Replace what a network holds."""
+        self._replace(key, self.held(key), Footprint.of(network), network)
+
+    def _replace(self, key: NetworkKey, old: Footprint, footprint: Footprint, kept: Network | Footprint | None) -> None:
         self.version += 1
-        old = self._held.pop(key, None) or Footprint()
-        if footprint.demand:
-            self._held[key] = footprint
+        self._held.pop(key, None)
+        if kept:
+            self._held[key] = kept
+        if old is footprint:
+            return
         _swap(self.cpu, old.cpu, footprint.cpu)
         _swap(self.bandwidth, old.bandwidth, footprint.bandwidth)
         _swap(self.guests, old.guests, footprint.guests)
@@ -70,8 +78,14 @@ class Bookings:
         for pool, number in footprint.ids:
             self.ids[pool].add(number)
 
-    def meter_count(self) -> int:
-        return sum(len(self.ids["meter", dpid]) for dpid in self.guests)
+    def touching(self, places: Set[Cable | int]) -> set[NetworkKey]:
+        """The networks that cross one of these cables or switches, or have a node on one."""
+        cables = (keys for at, keys in self.on_cable.items() if not places.isdisjoint((at, at[0].dpid, at[1].dpid)))
+        guests = (keys for dpid, keys in self.on_switch.items() if dpid in places)
+        return set().union(*cables, *guests) if places else set()
+
+    def meter_count(self, dpid: int) -> int:
+        return len(self.ids["meter", dpid])
 
     def next_free(self, pools: list[Pool], choices: range, taken: Collection[tuple[Pool, int]]) -> int | None:
         """An id free in all `pools`. Ids go round in turn, so frames still in flight never meet a new owner."""
@@ -85,9 +99,10 @@ class Bookings:
 
 
 def _swap(total: Counter[K], old: Counter[K], new: Counter[K]) -> None:
-    total.update(new)
-    total.subtract(old)
-    for key in old:
+    for key, amount in new.items():
+        total[key] = total.get(key, 0) + amount
+    for key, amount in old.items():
+        total[key] -= amount
         if not total[key]:
             del total[key]
 

@@ -1,7 +1,8 @@
 """What is wrong with each network, judged from the topology as it is now."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeVar
 
 from ryu_vne.inventory.topology import Topology
 from ryu_vne.model.network import NO_PORT, Cable, Network, NetworkKey
@@ -9,25 +10,38 @@ from ryu_vne.model.units import public
 from ryu_vne.planning.bookings import Bookings
 from ryu_vne.planning.footprint import WHOLE_PORT
 
+K = TypeVar("K")
+OldestFirst = Callable[[set[NetworkKey]], list[Network]]
+
 
 class Health:
-    """One moment's judgement of `networks`, which are given oldest first. Make a new one after waiting."""
+    """One moment's judgement. Make a new one after waiting. `oldest_first` gives the networks that have some keys."""
 
-    def __init__(self, topology: Topology, bookings: Bookings, networks: Collection[Network]) -> None:
-        self._topology, self._bookings = topology, bookings
-        self.failed = {cable for cable, state in topology.states.items() if state in ("down", "damped")}
+    def __init__(self, topology: Topology, bookings: Bookings, oldest_first: OldestFirst) -> None:
+        self.topology, self._bookings, self._oldest_first = topology, bookings, oldest_first
+        self.failed = topology.failed_cables
         faults = ((port, topology.port_fault(port)) for port in bookings.endpoints if port.number != NO_PORT)
         self._port_faults = {port: fault for port, fault in faults if fault}
         # Where capacity has fallen below the bookings, the newest networks give way.
         self.evicted: dict[tuple[NetworkKey, int], set[Cable]] = {}
         self._shortages: dict[NetworkKey, str] = {}
         if topology.is_complete:
-            self._evict(networks)
-            self._find_cpu_shortage(networks)
-            self._find_port_shortage(networks)
+            self._evict()
+            self._find_cpu_shortage()
+            self._find_port_shortage()
+
+    def suspects(self) -> set[NetworkKey]:
+        """Every network that has a `reason`, but for those that only lack a route. There may be more."""
+        bookings = self._bookings
+        return {key for key, _ in self.evicted}.union(
+            self._shortages,
+            *(bookings.on_cable.get(cable, ()) for cable in self.failed),
+            *(bookings.on_switch.get(dpid, ()) for dpid in self.topology.lost_switches),
+            *(bookings.on_port[port] for port in self._port_faults),
+        )
 
     def warnings(self) -> Iterator[str]:
-        topology, bookings = self._topology, self._bookings
+        topology, bookings = self.topology, self._bookings
         for dpid, node in topology.nodes.items():
             if bookings.cpu[dpid] > node.cpu:
                 yield f"switch {node.id} has {public(node.cpu)} CPU, but {public(bookings.cpu[dpid])} is booked"
@@ -51,18 +65,18 @@ class Health:
 
     def is_hit(self, network: Network) -> bool:
         """A quick test that is true of every network with a route over a failed cable."""
-        held = self._bookings.held(network.key).bandwidth
-        return bool(self.failed) and not self.failed.isdisjoint(held)
+        key, on_cable = network.key, self._bookings.on_cable
+        return any(key in on_cable.get(cable, ()) for cable in self.failed)
 
     def _overbooking(self, what: str, capacity: int, booked: int) -> Iterator[str]:
-        if booked > (bookable := self._topology.bookable(capacity)):
+        if booked > (bookable := self.topology.bookable(capacity)):
             has = (
                 f"{public(capacity)} Mbit/s" if booked > capacity else f"{public(bookable)} Mbit/s beside its headroom"
             )
             yield f"{what} has {has}, but {public(booked)} is booked"
 
     def _faults(self, network: Network) -> Iterator[str]:
-        topology, hit = self._topology, self.is_hit(network)
+        topology, hit = self.topology, self.is_hit(network)
         for node, dpid in network.hosts.items() if topology.lost_switches else ():
             if dpid in topology.lost_switches:
                 yield f"node {node} is on switch {topology.name(dpid)}, which is not connected"
@@ -83,14 +97,14 @@ class Health:
         if network.key in self._shortages:
             yield self._shortages[network.key]
 
-    def _evict(self, networks: Collection[Network]) -> None:
+    def _evict(self) -> None:
         capacity = {
             cable: link.bandwidth
-            for cable, link in self._topology.links.items()
-            if self._bookings.bandwidth[cable] > link.bandwidth and self._topology.states[cable] != "unknown"
+            for cable, link in self.topology.links.items()
+            if self._bookings.bandwidth.get(cable, 0) > link.bandwidth and self.topology.states[cable] != "unknown"
         }
         kept: Counter[Cable] = Counter()
-        for network in networks if capacity else ():
+        for network in self._users(self._bookings.on_cable, capacity):
             for index, (link, wire) in enumerate(network.booked_links()):
                 for cable in capacity.keys() & (hop.cable for hop in wire.hops):
                     if kept[cable] + link.bandwidth <= capacity[cable]:
@@ -98,10 +112,10 @@ class Health:
                     else:
                         self.evicted.setdefault((network.key, index), set()).add(cable)
 
-    def _find_cpu_shortage(self, networks: Collection[Network]) -> None:
-        nodes = self._topology.nodes
+    def _find_cpu_shortage(self) -> None:
+        nodes = self.topology.nodes
         left = {dpid: nodes[dpid].cpu for dpid, booked in self._bookings.cpu.items() if booked > nodes[dpid].cpu}
-        for network in networks if left else ():
+        for network in self._users(self._bookings.on_switch, left):
             for node in network.request.nodes:
                 if (dpid := network.hosts[node.id]) not in left:
                     continue
@@ -112,12 +126,15 @@ class Health:
                         f"node {node.id} is on {nodes[dpid].id}, whose CPU fell below its bookings"
                     )
 
-    def _find_port_shortage(self, networks: Collection[Network]) -> None:
-        capacities = self._topology.port_capacities
+    def _find_port_shortage(self) -> None:
+        capacities = self.topology.port_capacities
         left = {port: capacity for port, capacity in capacities.items() if self._bookings.access[port] > capacity}
-        for network in networks if left else ():
+        for network in self._users(self._bookings.on_port, left):
             for port, rate in self._bookings.held(network.key).access.items():
                 if rate <= left.get(port, -1):
                     left[port] -= rate
                 elif port in left:
-                    self._shortages[network.key] = f"{self._topology.describe(port)} has less bandwidth than is booked"
+                    self._shortages[network.key] = f"{self.topology.describe(port)} has less bandwidth than is booked"
+
+    def _users(self, index: dict[K, set[NetworkKey]], places: Iterable[K]) -> list[Network]:
+        return self._oldest_first(set().union(*(index[place] for place in places)))

@@ -16,7 +16,7 @@ def unsettled_links(network: Network, health: Health, drains: Set[Drain]) -> lis
     return [
         index
         for index, wire in enumerate(network.wires)
-        if not (wire.is_local or (wire.backup if network.request.protected else wire.path))
+        if network.lacks_route(wire)
         or (network.key, index) in health.evicted
         or (hit and _crosses(wire.hops, health.failed))
         or (drains and _is_drained(wire, drains))

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from typing import Literal
 
 from ryu_vne.embedding import algorithm_names, splits_paths
@@ -12,6 +13,7 @@ from ryu_vne.model import InputError, Request
 from ryu_vne.model.event import CONTROLLER
 from ryu_vne.model.network import Network, NetworkKey
 from ryu_vne.model.units import public
+from ryu_vne.service.backlog import Backlog
 from ryu_vne.service.errors import Conflict, Refusal, TooBusy, Unavailable
 from ryu_vne.service.journal import Journal
 from ryu_vne.service.networks import Networks
@@ -21,6 +23,8 @@ from ryu_vne.service.tenants import Tenants
 
 REPLANS = 5
 REPAYMENT_PATIENCE = 5.0
+EXPIRIES_AT_ONCE = 50
+EXPIRY_RETRY_SECONDS = 0.5
 LONGEST_LEASE = 100 * 365 * 86400
 
 Outcome = Literal["created", "changed", "unchanged"]
@@ -44,6 +48,8 @@ class Admission:
     ) -> None:
         self._networks, self._tenants, self._searches = networks, tenants, searches
         self._journal, self._runtime, self._algorithm = journal, runtime, algorithm
+        self._backlog = Backlog()
+        self._expiring: set[NetworkKey] = set()
 
     def submit(
         self,
@@ -85,7 +91,7 @@ class Admission:
     ) -> Network:
         """End the lease `duration` from now, or the request's own duration from now."""
         key = (tenant, name)
-        with self._networks.lock(key):
+        with self._backlog.place(tenant), self._networks.lock(key):
             network = self._networks.find(key)
             precondition(network)
             if duration is None:
@@ -98,16 +104,17 @@ class Admission:
 
     def delete(self, tenant: str, name: str, *, actor: str, precondition: Precondition = _always) -> None:
         key = (tenant, name)
-        with self._networks.lock(key):
+        with self._backlog.place(tenant), self._networks.lock(key):
             network = self._networks.find(key)
             precondition(network)
             self._networks.delete(key, actor, "deleted", _size(network))
 
     def tick(self) -> None:
         now = self._runtime.now()
-        for key, network in self._networks.by_key.items():
-            if network.has_expired(now) and key not in self._networks.lock.held:
-                self._runtime.spawn(partial(self._expire, key))
+        ended = (key for key, end in self._networks.leases.items() if end <= now and key not in self._expiring)
+        for key in list(islice(ended, EXPIRIES_AT_ONCE - len(self._expiring))):
+            self._expiring.add(key)
+            self._runtime.spawn(partial(self._expire, key))
 
     def _admit(
         self,
@@ -154,14 +161,19 @@ class Admission:
             self._runtime.sleep(seconds + 0.001)
 
     def _expire(self, key: NetworkKey) -> None:
-        with self._networks.lock(key), suppress(Unavailable):
-            if (network := self._networks.by_key.get(key)) and network.has_expired(self._runtime.now()):
-                self._networks.delete(key, CONTROLLER, "expired", "its lease ended")
+        try:
+            with self._networks.lock(key):
+                if (network := self._networks.by_key.get(key)) and network.has_expired(self._runtime.now()):
+                    self._networks.delete(key, CONTROLLER, "expired", "its lease ended")
+        except Unavailable:
+            self._runtime.sleep(EXPIRY_RETRY_SECONDS)
+        finally:
+            self._expiring.remove(key)
 
     @contextmanager
     def _attempt(self, key: NetworkKey, actor: str, *, quiet: bool) -> Iterator[Network | None]:
         """Gives the network as it stands, and logs a refusal."""
-        with self._networks.request_lock(key):
+        with self._backlog.place(key[0]), self._networks.request_lock(key):
             try:
                 yield self._networks.settled(key)
             except Refusal as refusal:

@@ -1,7 +1,8 @@
 """Reading each switch and mending its drift: when it connects, and at intervals."""
 
 import math
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 
 from ryu_vne.dataplane.changes import Change
@@ -17,6 +18,10 @@ from ryu_vne.service.runtime import Runtime
 
 RESYNC_SECONDS = 0.25
 REFUSED_SECONDS = 2.0
+# Switches are read side by side until they hold this many rules. One that is slow to answer stops counting.
+RULES_AT_ONCE = 10_000
+COUNTED_SECONDS = 1.0
+POLL_SECONDS = 0.005
 
 
 class Audit:
@@ -36,13 +41,16 @@ class Audit:
         self._pruning = False
         self._running: set[int] = set()
         self._due: dict[int, float] = {}
+        self._turnstile = runtime.semaphore()
+        # For each reading under way: its rules, and when it began.
+        self._readings: dict[object, tuple[int, float]] = {}
 
     def mend(self, dpid: int) -> None:
         """Returns when the switch is in sync, or has failed to answer."""
         if dpid not in self._running:
             self._running.add(dpid)
             try:
-                with suppress(SwitchUnreachable):
+                with suppress(SwitchUnreachable), self._turn(dpid):
                     self._synchronise(dpid)
             finally:
                 self._running.remove(dpid)
@@ -65,7 +73,8 @@ class Audit:
 
         def read(dpid: int) -> list[Change] | None:
             try:
-                return self._reconciler.drift(dpid, topology.meter_ids(dpid)) if dpid in topology.switches else None
+                with self._turn(dpid):
+                    return self._reconciler.drift(dpid, topology.meter_ids(dpid)) if dpid in topology.switches else None
             except SwitchUnreachable:
                 return None
 
@@ -76,11 +85,27 @@ class Audit:
             "unreachable": [node.id for node, changes in found.items() if changes is None],
         }
 
+    @contextmanager
+    def _turn(self, dpid: int) -> Iterator[None]:
+        """Reading all switches at once would take much memory, and stall a process that runs several of them."""
+        clock, reader = self._runtime.listened, object()
+        with self._turnstile:
+            while sum(size for size, at in self._readings.values() if clock() < at + COUNTED_SECONDS) >= RULES_AT_ONCE:
+                self._runtime.sleep(POLL_SECONDS)
+            self._readings[reader] = self._reconciler.size(dpid), clock()
+        try:
+            yield
+        finally:
+            del self._readings[reader]
+
     def _synchronise(self, dpid: int) -> None:
         reconciler, topology = self._reconciler, self._inventory.topology
         was_in_sync, was_refusing = dpid in reconciler.in_sync, dpid in reconciler.refused
         drift, refused = reconciler.synchronise(dpid, topology.meter_ids(dpid), prune=self._may_prune())
-        self._first_mended.setdefault(dpid, self._runtime.monotonic())
+        if dpid not in self._first_mended:
+            self._first_mended[dpid] = self._runtime.listened()
+            if any(other not in self._first_mended for other in self._running):
+                self._inventory.extend_grace()
         if not was_in_sync and not refused and dpid in reconciler.in_sync:
             self._due.pop(dpid, None)
         name = topology.name(dpid)
@@ -97,7 +122,7 @@ class Audit:
         That route's rules must stay until every ingress has been turned back.
         """
         if not self._pruning:
-            since = self._runtime.monotonic() - IN_FLIGHT_SECONDS
+            since = self._runtime.listened() - IN_FLIGHT_SECONDS
             entrances = {port.dpid for port in self._bookings.endpoints} - self._inventory.discovered.lost_switches
             overdue = since > self._inventory.grace_ends
             self._pruning = overdue or all(self._first_mended.get(dpid, math.inf) <= since for dpid in entrances)

@@ -4,7 +4,7 @@ import logging
 from collections import Counter, deque
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from heapq import merge
 from itertools import count
 from typing import TypeVar
@@ -28,6 +28,12 @@ DEPOSED = (
 _TROUBLE = ("degraded", "failed", "drift", "link-down", "switch-down")
 
 
+@dataclass
+class _Commit:
+    batches: list[Batch] = field(default_factory=list)
+    error: Exception | None = None
+
+
 class Journal:
     def __init__(self, store: Store, runtime: Runtime) -> None:
         self.counts: Counter[str] = Counter()
@@ -40,6 +46,7 @@ class Journal:
         self._events: dict[str | None, deque[tuple[int, Event]]] = {}
         self._numbers = count()
         self._unsaved: dict[NetworkKey, Network] = {}
+        self._next_commit = _Commit()
         self._failure: str | None = None
 
     @property
@@ -68,22 +75,18 @@ class Journal:
         self._queue(event)
 
     def write(self, batch: Batch) -> None:
-        """Store `batch` durably, or raise Unavailable."""
+        """Store `batch` durably, or raise Unavailable. All that come during one commit share the next."""
+        commit = self._next_commit
+        commit.batches.append(batch)
         with self._lock:
-            # What a repair freed may be booked in this batch, so the repair must be stored with it.
-            unsaved, waiting = dict(self._unsaved), list(merge(*self._events.values()))
-            events = [event for _, event in waiting] + batch.events
-            self._call(
-                lambda: self._store.write(Batch({**unsaved, **batch.networks}, batch.tenants, batch.drains, events))
-            )
-            for tenant, queue in list(self._events.items()) if waiting else ():
-                while queue and queue[0][0] <= waiting[-1][0]:
-                    queue.popleft()
-                if not queue:
-                    del self._events[tenant]
-            for key, network in unsaved.items():
-                if self._unsaved.get(key) is network:
-                    del self._unsaved[key]
+            if commit is self._next_commit:
+                self._next_commit = _Commit()
+                try:
+                    self._commit(commit.batches)
+                except Exception as error:
+                    commit.error = error
+        if commit.error:
+            raise commit.error
         for event in batch.events:
             self._announce(event)
 
@@ -133,6 +136,25 @@ class Journal:
         self._store.interrupt()
         with self._lock:
             self._runtime.blocking(self._store.close)
+
+    def _commit(self, batches: list[Batch]) -> None:
+        # What a repair freed may be booked in these batches, so the repair must be stored with them.
+        unsaved, waiting = dict(self._unsaved), list(merge(*self._events.values()))
+        whole = Batch(dict(unsaved), events=[event for _, event in waiting])
+        for batch in batches:
+            whole.networks.update(batch.networks)
+            whole.tenants.update(batch.tenants)
+            whole.drains.update(batch.drains)
+            whole.events += batch.events
+        self._call(lambda: self._store.write(whole))
+        for tenant, queue in list(self._events.items()) if waiting else ():
+            while queue and queue[0][0] <= waiting[-1][0]:
+                queue.popleft()
+            if not queue:
+                del self._events[tenant]
+        for key, network in unsaved.items():
+            if self._unsaved.get(key) is network:
+                del self._unsaved[key]
 
     def _call(self, call: Callable[[], T]) -> T:
         if not self.leads:

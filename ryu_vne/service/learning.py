@@ -84,6 +84,8 @@ class Learning:
             for network in [self._networks.by_key[key] for key in self._networks.lan_keys.values()]:
                 lan = network.lan
                 assert lan is not None
+                if len(lan.addresses) < ADDRESSES_PER_ENDPOINT:
+                    continue
                 learned = lan.address_counts()
                 for name, node in lan.nodes.items():
                     if learned[node.number] >= ADDRESSES_PER_ENDPOINT:

@@ -8,16 +8,15 @@ from ryu_vne.inventory.inventory import Inventory
 from ryu_vne.model.documents import MoveDocument, MovesDocument, StuckDocument
 from ryu_vne.model.network import Drain, Network, NetworkKey
 from ryu_vne.planning.availability import Availability
-from ryu_vne.planning.footprint import Footprint
 from ryu_vne.planning.rerouting import Rerouter
 from ryu_vne.service.errors import NotFound, Unavailable
 from ryu_vne.service.journal import Journal
+from ryu_vne.service.moves import Move, Moves, Strategy
 from ryu_vne.service.networks import Networks
-from ryu_vne.service.repair import Repair, Strategy
 from ryu_vne.service.runtime import Runtime
 from ryu_vne.store import Batch
 
-MOVES_AT_ONCE = 16
+MOVES_AT_ONCE = 100
 # One network's move may make room for another's.
 PASSES = 3
 
@@ -30,26 +29,24 @@ class Maintenance:
         networks: Networks,
         inventory: Inventory,
         free: Callable[[], Availability],
-        repair: Repair,
+        moves: Moves,
         journal: Journal,
         runtime: Runtime,
     ) -> None:
         self._networks, self._inventory, self._free = networks, inventory, free
-        self._repair, self._journal, self._runtime = repair, journal, runtime
+        self._mover, self._journal, self._runtime = moves, journal, runtime
         self._lock = runtime.semaphore()
 
     def drain(self, target: str, *, actor: str, dry_run: bool = False) -> MovesDocument:
         """Take a link or switch out of use. Traffic with nowhere else to go stays, and moves when it can."""
-        networks, held = self._networks, self._free().bookings.held
+        networks, bookings = self._networks, self._free().bookings
         with self._lock:
             drain = self._find(target)
             if not dry_run:
                 self._set(drain, True, actor, target)
             # A change that was booked before the drain may still be on its way there.
-            keys = [
-                key for key in {**networks.by_key, **dict.fromkeys(networks.lock.held)} if _touches(held(key), drain)
-            ]
-            before = {key: network for key in keys if (network := networks.settled(key))}
+            keys = [key for key in bookings.touching({drain}) if networks.settled(key)]
+            before = {network.key: network for network in networks.oldest_first(keys)}
             errors: dict[NetworkKey, str] = {}
             if dry_run:
                 free = self._free()
@@ -57,7 +54,7 @@ class Maintenance:
             else:
                 after, errors = self._carry_out(before, Rerouter.mend, actor)
             for key, network in after.items():
-                if _touches(Footprint.of(network), drain):
+                if _touches(network, drain):
                     errors.setdefault(key, _why_stuck(network, drain, target))
             return self._document(before, after, errors, dry_run)
 
@@ -97,7 +94,7 @@ class Maintenance:
         for _ in range(PASSES):
             start = dict(after)
             for key, network in start.items():
-                self._runtime.sleep(0)
+                self._runtime.give_way()
                 after[key] = strategy(rerouter, network)
             if after == start:
                 break
@@ -106,21 +103,23 @@ class Maintenance:
         return after
 
     def _carry_out(self, networks: ByKey, strategy: Strategy, actor: str) -> tuple[ByKey, dict[NetworkKey, str]]:
-        slots, now = self._runtime.semaphore(MOVES_AT_ONCE), self._networks.by_key
+        runtime, now, keys = self._runtime, self._networks.by_key, list(networks)
         errors: dict[NetworkKey, str] = {}
 
-        def attempt(key: NetworkKey) -> bool:
-            with slots:
-                self._runtime.sleep(0)
-                errors.pop(key, None)
-                try:
-                    return self._repair.move(key, strategy, actor, "moved")
-                except Unavailable as error:
-                    errors[key] = str(error)
-                    return False
+        def attempt(key: NetworkKey, move: Move) -> bool:
+            errors.pop(key, None)
+            try:
+                return move()
+            except Unavailable as error:
+                errors[key] = str(error)
+                return False
 
         for _ in range(PASSES):
-            if not any(self._runtime.gather(partial(attempt, key) for key in networks)):
+            moved = False
+            for first in range(0, len(keys), MOVES_AT_ONCE):
+                moves = self._mover.plan(keys[first : first + MOVES_AT_ONCE], strategy, actor, runtime.give_way)
+                moved |= any(runtime.gather(partial(attempt, *each) for each in moves.items()))
+            if not moved:
                 break
         return {key: now[key] for key in networks if key in now}, errors
 
@@ -130,8 +129,9 @@ class Maintenance:
         return {"dry_run": dry, "moved": moved, "stuck": stuck}
 
     def _moves(self, old: Network, new: Network) -> Iterator[MoveDocument]:
-        if old.request != new.request:
+        if old is new or old.request != new.request:
             return
+        self._runtime.give_way()
         for link, *wires in zip(old.request.links, old.wires, new.wires, strict=True):
             before, after = (list(self._inventory.topology.path(wire.hops).links) for wire in wires)
             if before != after:
@@ -145,10 +145,9 @@ class Maintenance:
                 }
 
 
-def _touches(footprint: Footprint, drain: Drain) -> bool:
-    return drain in footprint.guests or any(
-        drain in (cable, cable[0].dpid, cable[1].dpid) for cable in footprint.bandwidth
-    )
+def _touches(network: Network, drain: Drain) -> bool:
+    hops = (hop for wire in network.wires for hop in wire.hops)
+    return drain in network.hosts.values() or any(drain in (hop.cable, hop.near.dpid, hop.far.dpid) for hop in hops)
 
 
 def _why_stuck(network: Network, drain: Drain, target: str) -> str:

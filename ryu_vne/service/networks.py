@@ -1,8 +1,9 @@
 """The networks that are installed and stored, and the steps that change one."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from itertools import count
 
 from ryu_vne.dataplane.installer import Installer
 from ryu_vne.dataplane.reconciler import SwitchFailed
@@ -10,7 +11,6 @@ from ryu_vne.inventory.inventory import Inventory
 from ryu_vne.model.event import Event
 from ryu_vne.model.network import Network, NetworkKey, Port
 from ryu_vne.planning.bookings import Bookings
-from ryu_vne.planning.footprint import Footprint
 from ryu_vne.planning.health import Health
 from ryu_vne.service.errors import NotFound, NotLeader, Unavailable
 from ryu_vne.service.journal import DEPOSED, Journal
@@ -28,20 +28,21 @@ class Networks:
     def __init__(
         self, inventory: Inventory, bookings: Bookings, installer: Installer, journal: Journal, runtime: Runtime
     ) -> None:
-        # Oldest first.
         self.by_key: dict[NetworkKey, Network] = {}
         self.lan_keys: dict[int, NetworkKey] = {}
+        self.leases: dict[NetworkKey, float] = {}
         self.lock, self.book = NetworkLocks(runtime), bookings.book
         # Taken before `lock`, and held through a search. Repairs and expiry do not wait for it.
         self.request_lock = NetworkLocks(runtime)
         self._inventory, self._bookings, self._installer, self._journal = inventory, bookings, installer, journal
-        self._changed: set[NetworkKey] = set()
+        self._ages: dict[NetworkKey, int] = {}
+        self._arrivals = count()
+        self._lacking_routes: set[NetworkKey] = set()
+        self._health: tuple[int, Health] | None = None
 
     def adopt(self, network: Network) -> None:
-        """Take on a network from the store."""
+        """Take on a network from the store, which is booked and has its rules already. The oldest comes first."""
         self._put(network.key, network)
-        self._bookings.hold(network.key, Footprint.of(network))
-        self._installer.adopt(network)
 
     def find(self, key: NetworkKey) -> Network:
         if key not in self.by_key:
@@ -53,24 +54,30 @@ class Networks:
         with self.lock(key):
             return self.by_key.get(key)
 
+    def oldest_first(self, keys: Iterable[NetworkKey]) -> list[Network]:
+        return [self.by_key[key] for key in sorted(filter(self.by_key.__contains__, keys), key=self._ages.__getitem__)]
+
     def health(self) -> Health:
-        return Health(self._inventory.topology, self._bookings, self.by_key.values())
+        topology, version = self._inventory.topology, self._bookings.version
+        if not (self._health and self._health[0] == version and self._health[1].topology is topology):
+            self._health = version, Health(topology, self._bookings, self.oldest_first)
+        return self._health[1]
 
     def fault(self, network: Network, health: Health) -> str | None:
         """Why the network is degraded, if it is."""
-        name = self._inventory.topology.name
-        refused = (f"switch {name(dpid)} {fault}" for dpid, fault in self._installer.faults(network))
-        return health.reason(network) or next(refused, None)
+        if (reason := health.reason(network)) or not (fault := self._installer.fault(network)):
+            return reason
+        return f"switch {self._inventory.topology.name(fault[0])} {fault[1]}"
+
+    def suspects(self) -> set[NetworkKey]:
+        """Every degraded network, and perhaps more, found without looking at those that are well."""
+        on_faulty_switches = self._bookings.touching(self._installer.faulty_switches())
+        return self.by_key.keys() & (self.health().suspects() | self._lacking_routes | on_faulty_switches)
 
     def degraded(self) -> dict[NetworkKey, str]:
         """Every degraded network, with why."""
         health = self.health()
-        return {key: reason for key, network in self.by_key.items() if (reason := self.fault(network, health))}
-
-    def take_changed(self) -> set[NetworkKey]:
-        """The networks that were stored since the last call."""
-        changed, self._changed = self._changed, set()
-        return changed
+        return {key: reason for key in self.suspects() if (reason := self.fault(self.by_key[key], health))}
 
     @contextmanager
     def install(self, key: NetworkKey, new: Network | None, *, spare_absent: bool = False) -> Iterator[None]:
@@ -93,11 +100,10 @@ class Networks:
     def set_shaped(self, ports: frozenset[Port]) -> None:
         """Give the meters behind these ports the short burst, and all others the long one."""
         changed = self._installer.set_shaped(ports)
-        for key in {*self.by_key, *self.lock.held} if changed else ():
-            if not changed.isdisjoint(self._bookings.held(key).endpoints):
-                with self.lock(key):
-                    if key in self.by_key:
-                        self._installer.refresh(self.by_key[key])
+        for key in {key for port in changed for key in self._bookings.on_port[port]}:
+            with self.lock(key):
+                if key in self.by_key:
+                    self._installer.refresh(self.by_key[key])
 
     def store(self, network: Network, event: Event) -> None:
         self._journal.write(Batch({network.key: network}, events=[event]))
@@ -115,12 +121,19 @@ class Networks:
             self._put(key, None)
 
     def _put(self, key: NetworkKey, network: Network | None) -> None:
+        self._health = None
+        self._lacking_routes.discard(key)
+        self.leases.pop(key, None)
         if (old := self.by_key.get(key)) and old.lan:
             del self.lan_keys[old.lan.id]
         if network is None:
-            del self.by_key[key]
+            del self.by_key[key], self._ages[key]
             return
         self.by_key[key] = network
-        self._changed.add(key)
+        self._ages.setdefault(key, next(self._arrivals))
         if network.lan:
             self.lan_keys[network.lan.id] = key
+        if network.expires is not None:
+            self.leases[key] = network.expires
+        if any(map(network.lacks_route, network.wires)):
+            self._lacking_routes.add(key)

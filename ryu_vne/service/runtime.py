@@ -17,6 +17,9 @@ class Runtime(Protocol):
 
     def monotonic(self) -> float: ...
 
+    def listened(self) -> float:
+        """A clock that stands still while we are too busy to hear the switches. Silence is measured by this one."""
+
     def sleep(self, seconds: float) -> None: ...
 
     def give_way(self) -> None:

@@ -1,8 +1,7 @@
 """Searches run side by side on snapshots; an answer counts only if it still fits when it comes back."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import NamedTuple
 
 from ryu_vne.embedding import Options
@@ -14,14 +13,13 @@ from ryu_vne.planning.availability import Availability
 from ryu_vne.planning.placement import Job
 from ryu_vne.planning.plan import Plan, Rejected
 from ryu_vne.planning.suggestion import Decision
-from ryu_vne.service.errors import NoRoom, TooBusy, Unavailable
+from ryu_vne.service.errors import NoRoom, Unavailable
 from ryu_vne.service.runtime import Runtime
 
 # `planning.suggestion.decide`, run wherever it cannot hold up the event loop.
 Search = Callable[[Job, bool], Decision]
 
 SEARCHES_PER_TENANT = 2
-WAITING_PER_TENANT = 200
 MAX_ATTEMPTS = 20
 QUICK_SECONDS = 0.05
 POLL_SECONDS = 0.02
@@ -50,7 +48,6 @@ class Searches:
         self._free, self._inventory = free, inventory
         self._search, self._options, self._runtime = search, options, runtime
         self._slots: dict[str, AbstractContextManager[object]] = {}
-        self._waiting: Counter[str] = Counter()
         self._contended = runtime.semaphore()
 
     def plan(self, order: Order, old: Network | None) -> Network:
@@ -78,18 +75,10 @@ class Searches:
             avoid, now = set(self._free().failed_lately), self._runtime.now()
             return self._attempts(Plan(order.tenant, order.request, old, avoid, now, order.share), order)
 
-    @contextmanager
-    def _slot(self, tenant: str) -> Iterator[None]:
-        if self._waiting[tenant] >= WAITING_PER_TENANT:
-            raise TooBusy(f"{WAITING_PER_TENANT} of your requests are already waiting to be placed")
+    def _slot(self, tenant: str) -> AbstractContextManager[object]:
         if tenant not in self._slots:
             self._slots[tenant] = self._runtime.semaphore(SEARCHES_PER_TENANT * (2 if tenant == OPERATOR else 1))
-        self._waiting[tenant] += 1
-        try:
-            with self._slots[tenant]:
-                yield
-        finally:
-            self._waiting[tenant] -= 1
+        return self._slots[tenant]
 
     def _attempts(self, plan: Plan, order: Order) -> Network:
         took = 0.0

@@ -7,7 +7,6 @@ from functools import partial
 
 from ryu_vne.dataplane.installer import Installer
 from ryu_vne.dataplane.reconciler import Reconciler
-from ryu_vne.dataplane.routes import Bursts
 from ryu_vne.dataplane.switches import Switches
 from ryu_vne.inventory.inventory import Inventory
 from ryu_vne.inventory.switch import SwitchInfo
@@ -16,12 +15,13 @@ from ryu_vne.model import Substrate
 from ryu_vne.model.event import CONTROLLER
 from ryu_vne.model.network import Port
 from ryu_vne.planning.availability import Availability
-from ryu_vne.planning.bookings import Bookings
 from ryu_vne.service.admission import Admission
 from ryu_vne.service.audit import Audit
+from ryu_vne.service.holdings import Holdings, shaped_ports
 from ryu_vne.service.journal import Journal
 from ryu_vne.service.learning import Learning
 from ryu_vne.service.maintenance import Maintenance
+from ryu_vne.service.moves import Moves
 from ryu_vne.service.networks import Networks
 from ryu_vne.service.repair import Repair
 from ryu_vne.service.runtime import Runtime
@@ -33,7 +33,6 @@ from ryu_vne.service.views.networks import NetworkView
 from ryu_vne.service.views.ports import PortView
 from ryu_vne.service.views.reservations import ReservationView
 from ryu_vne.service.views.topology import TopologyView
-from ryu_vne.store import Stored
 
 LOG = logging.getLogger("ryu_vne")
 TICK_SECONDS = 0.1
@@ -45,8 +44,7 @@ MUTE_SECONDS = 30.0
 class Service:
     def __init__(
         self,
-        stored: Stored,
-        declared: Substrate,
+        holdings: Holdings,
         journal: Journal,
         switches: Switches,
         read_counters: Callable[[int], Counters],
@@ -54,21 +52,22 @@ class Service:
         runtime: Runtime,
         settings: Settings,
     ) -> None:
+        stored = holdings.stored
         self.journal, self.runtime, self._vlans = journal, runtime, settings.vlans
         self.inventory = inventory = Inventory(
-            stored.drains, settings.defaults, settings.startup_grace, runtime.monotonic
+            stored.drains, settings.defaults, settings.startup_grace, runtime.listened
         )
-        self.bookings = bookings = Bookings()
-        self.reconciler = reconciler = Reconciler(switches)
-        bursts = Bursts(settings.burst_ms, settings.shaped_burst_ms, _shaped_ports(declared))
-        self._installer = installer = Installer(reconciler, switches, bursts, runtime)
+        self.bookings = bookings = holdings.bookings
+        self.reconciler = reconciler = Reconciler(switches, holdings.rules)
+        self._installer = installer = Installer(reconciler, switches, holdings.bursts, runtime)
         self._traffic = traffic = Traffic()
         self.networks = networks = Networks(inventory, bookings, installer, journal, runtime)
         self.tenants = Tenants(stored.tenants, networks, bookings, journal, runtime)
         searches = Searches(self._free, inventory, search, settings.options, runtime)
         self.admission = Admission(networks, self.tenants, searches, journal, runtime, settings.algorithm)
-        self._repair = Repair(networks, self._free, journal, runtime)
-        self.maintenance = Maintenance(networks, inventory, self._free, self._repair, journal, runtime)
+        moves = Moves(networks, self._free, journal)
+        self._repair = Repair(networks, self._free, moves, journal, runtime)
+        self.maintenance = Maintenance(networks, inventory, self._free, moves, journal, runtime)
         self.audit = Audit(inventory, bookings, reconciler, installer, journal, runtime, settings.audit_interval)
         self.learning = Learning(networks, switches.packet_counts, runtime)
         self._statistics = Statistics(traffic, read_counters, runtime, settings.stats_interval)
@@ -80,12 +79,10 @@ class Service:
         self._next_review = 0.0
         self._warnings: Counter[str] = Counter()
         for network in sorted(stored.networks, key=lambda network: network.created):
-            # Switches' echoes and the leader's lease must go on during a long load.
-            runtime.sleep(0)
+            runtime.give_way()
             networks.adopt(network)
-        hosts = (dpid for network in stored.networks for dpid in network.hosts.values())
-        inventory.discovered.recall(hosts, bookings.bandwidth)
-        inventory.declare(declared)
+        inventory.discovered.recall(bookings.guests, bookings.bandwidth)
+        inventory.declare(holdings.declared)
 
     def switch_connected(self, dpid: int, info: SwitchInfo) -> None:
         """Returns when the switch is in sync, or has failed to answer."""
@@ -128,7 +125,7 @@ class Service:
         self.handle_link_events()
         for dpid in list(discovered.switches):
             self._set_base_rules(dpid)
-        self.networks.set_shaped(_shaped_ports(declared))
+        self.networks.set_shaped(shaped_ports(declared))
 
     def tick(self) -> None:
         """To be called every TICK_SECONDS. It never waits."""
@@ -143,7 +140,7 @@ class Service:
         self._repair.tick()
         self.admission.tick()
         if self.inventory.discovered.is_complete:
-            self._statistics.tick(self.reconciler.in_sync, self.bookings.meter_count())
+            self._statistics.tick(self.reconciler.in_sync, self.bookings.meter_count)
             self._log_warnings()
 
     def _free(self) -> Availability:
@@ -164,9 +161,3 @@ class Service:
             for text, looks in self._warnings.items():
                 if looks == 2:
                     LOG.warning("%s", text)
-
-
-def _shaped_ports(declared: Substrate) -> frozenset[Port]:
-    return frozenset(
-        Port(node.dpid, port.number) for node in declared.nodes for port in node.port_details if port.shaped
-    )

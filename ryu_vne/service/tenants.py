@@ -5,6 +5,7 @@ import hmac
 import re
 import secrets
 from dataclasses import replace
+from functools import partial
 
 from ryu_vne.model import InputError, Request
 from ryu_vne.model.documents import TenantDocument
@@ -13,13 +14,14 @@ from ryu_vne.model.network import NetworkKey
 from ryu_vne.model.tenant import OPERATOR, Quota, Tenant, quota_demand
 from ryu_vne.model.units import public
 from ryu_vne.planning.bookings import Bookings
-from ryu_vne.service.errors import Conflict, NotFound, OverQuota
+from ryu_vne.service.errors import Conflict, NotFound, OverQuota, Unavailable
 from ryu_vne.service.journal import Journal
 from ryu_vne.service.networks import Networks
 from ryu_vne.service.runtime import Runtime
 from ryu_vne.store import Batch
 
 TENANT_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.@-]{0,63}")
+DELETES_AT_ONCE = 50
 
 
 class Tenants:
@@ -27,8 +29,9 @@ class Tenants:
         self, tenants: list[Tenant], networks: Networks, bookings: Bookings, journal: Journal, runtime: Runtime
     ) -> None:
         self._tenants = {tenant.name: tenant for tenant in tenants}
+        self._by_hash = {tenant.token_hash: tenant.name for tenant in tenants}
         self._networks, self._bookings, self._journal = networks, bookings, journal
-        self._lock = runtime.semaphore()
+        self._lock, self._gather = runtime.semaphore(), runtime.gather
 
     def check_quota(self, name: str, request: Request) -> None:
         quota, wanted = self._quota(name).in_force(), quota_demand(request)
@@ -44,12 +47,10 @@ class Tenants:
         return self._quota(name).in_force().share
 
     def authenticate(self, token: str) -> str | None:
-        """The token's tenant. Every hash is compared, each in constant time."""
-        digest, found = _hash(token), None
-        for tenant in self._tenants.values():
-            if hmac.compare_digest(tenant.token_hash, digest):
-                found = tenant.name
-        return found
+        """The token's tenant. The time that a look-up takes tells of a hash at most, from which no token follows."""
+        digest = _hash(token)
+        tenant = self._tenants.get(self._by_hash.get(digest, ""))
+        return tenant.name if tenant and hmac.compare_digest(tenant.token_hash, digest) else None
 
     def all(self) -> list[TenantDocument]:
         return [self.get(name) for name in sorted(self._tenants)]
@@ -104,15 +105,26 @@ class Tenants:
             # From here its token fails and its searches in progress are refused.
             del self._tenants[name]
             try:
-                for key in self._keys(name):
-                    with self._networks.lock(key):
-                        if key in self._networks.by_key:
-                            self._networks.delete(key, actor, "deleted", "with its tenant")
+                keys = sorted(self._keys(name))
+                for first in range(0, len(keys), DELETES_AT_ONCE):
+                    some = (partial(self._delete, key, actor) for key in keys[first : first + DELETES_AT_ONCE])
+                    for failure in filter(None, self._gather(some)):
+                        raise failure
                 event = self._journal.event(actor, "tenant-removed", "its token no longer works", (name, None))
                 self._journal.write(Batch(tenants={name: None}, events=[event]))
             except Exception:
                 self._tenants[name] = tenant
                 raise
+            self._by_hash.pop(tenant.token_hash, None)
+
+    def _delete(self, key: NetworkKey, actor: str) -> Unavailable | None:
+        try:
+            with self._networks.lock(key):
+                if key in self._networks.by_key:
+                    self._networks.delete(key, actor, "deleted", "with its tenant")
+        except Unavailable as failure:
+            return failure
+        return None
 
     def _keys(self, name: str) -> set[NetworkKey]:
         return {key for key in (*self._networks.by_key, *self._networks.lock.held) if key[0] == name}
@@ -133,7 +145,9 @@ class Tenants:
     def _save(self, tenant: Tenant, actor: str, kind: str, detail: str) -> None:
         event = self._journal.event(actor, kind, detail, (tenant.name, None))
         self._journal.write(Batch(tenants={tenant.name: tenant}, events=[event]))
-        self._tenants[tenant.name] = tenant
+        if old := self._tenants.get(tenant.name):
+            self._by_hash.pop(old.token_hash, None)
+        self._tenants[tenant.name], self._by_hash[tenant.token_hash] = tenant, tenant.name
 
 
 def _hash(token: str) -> str:

@@ -9,9 +9,9 @@ from sqlalchemy import Connection, Engine
 from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 
 from ryu_vne.model.event import ANY_EVENT, Event, EventFilter
-from ryu_vne.store import records
+from ryu_vne.store import records, schema
 from ryu_vne.store.errors import StoreError
-from ryu_vne.store.records import Batch, Stored
+from ryu_vne.store.records import Batch, Rows, Stored
 
 
 class Term(NamedTuple):
@@ -52,9 +52,18 @@ class Store(ABC):
     def confirm(self, connection: Connection) -> None:
         """Raise StoreError unless this transaction may write."""
 
-    def load(self) -> Stored:
+    def load(self, earlier: Stored | None = None) -> Stored:
+        """Only what has changed since `earlier` is parsed again."""
         with self.transaction() as connection:
-            return records.load(connection, self.label)
+            rows = records.fetch(connection)
+        return records.parse(rows, self.label, earlier)
+
+    def preview(self, seen: int | None) -> tuple[int, Rows] | None:
+        """For a standby: the last event's number and the rows, unless that number is `seen` or the format is old."""
+        with self.transaction() as connection:
+            if schema.is_current(connection) and (last := records.last_event(connection)) != seen:
+                return last, records.fetch(connection)
+        return None
 
     def write(self, batch: Batch) -> None:
         with self.transaction() as connection:

@@ -75,7 +75,7 @@ def _write(snapshot: _Snapshot, target: Store, replace: bool) -> Stored:
         # Switches refuse a term below one that they have seen.
         if term and url and term > (records.read_term(connection)[0] or 0):
             records.write_term(connection, term, url)
-        return records.load(connection, snapshot.label)
+        return records.parse(records.fetch(connection), snapshot.label)
 
 
 def _is_sound(target: SqliteStore, replace: bool) -> bool:

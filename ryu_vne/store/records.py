@@ -1,12 +1,15 @@
 """Reading and writing the state's rows, the same on every database."""
 
 import re
-from dataclasses import asdict, dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+from functools import cache
+from hashlib import blake2b
 from operator import itemgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import TypeAdapter, ValidationError
-from sqlalchemy import Connection, delete, func, insert, inspect, select, text
+from sqlalchemy import Connection, Delete, bindparam, delete, func, insert, inspect, select, text
 
 from ryu_vne.model.event import ANY_EVENT, TENANT_CREATED, Event, EventFilter
 from ryu_vne.model.network import Drain, Network, NetworkKey
@@ -22,12 +25,28 @@ _NETWORK = TypeAdapter(Network)
 _TENANT = TypeAdapter(Tenant)
 _DRAIN: TypeAdapter[Drain] = TypeAdapter(Drain)
 
+# Building a statement takes longer than running it.
+_DELETE_NETWORK = delete(schema.networks).where(
+    schema.networks.c.tenant == bindparam("owner"), schema.networks.c.name == bindparam("called")
+)
+_INSERT_NETWORK, _INSERT_EVENT = insert(schema.networks), insert(schema.events)
+_LAST_EVENT = select(func.max(schema.events.c.id))
+
+
+class Rows(NamedTuple):
+    networks: Sequence[Any]
+    tenants: Sequence[Any]
+    drains: Sequence[str]
+
 
 @dataclass
 class Stored:
-    networks: list[Network]
-    tenants: list[Tenant]
-    drains: set[Drain]
+    """`by_digest` has the networks again, by a digest of their rows."""
+
+    networks: list[Network] = field(default_factory=list)
+    tenants: list[Tenant] = field(default_factory=list)
+    drains: set[Drain] = field(default_factory=set)
+    by_digest: dict[bytes, Network] = field(default_factory=dict, compare=False, repr=False)
 
 
 @dataclass
@@ -40,16 +59,23 @@ class Batch:
     events: list[Event] = field(default_factory=list)
 
 
-def load(connection: Connection, label: str) -> Stored:
-    stored, place = Stored([], [], set()), ""
+def fetch(connection: Connection) -> Rows:
+    networks, tenants = (connection.execute(select(table)).all() for table in (schema.networks, schema.tenants))
+    return Rows(networks, tenants, connection.scalars(select(schema.drains)).all())
+
+
+def parse(rows: Rows, label: str, earlier: Stored | None = None) -> Stored:
+    """A network that has not changed since `earlier` is the same object as there."""
+    stored, place, known = Stored(), "", earlier.by_digest if earlier else {}
     try:
-        for tenant, name, body in connection.execute(select(schema.networks)).all():
-            place = f"network {name} of {tenant}"
-            stored.networks.append(_NETWORK.validate_json(body))
-        for name, body in connection.execute(select(schema.tenants)).all():
+        for tenant, name, body in rows.networks:
+            place, digest = f"network {name} of {tenant}", blake2b(str(body).encode(), digest_size=16).digest()
+            stored.networks.append(known.get(digest) or _NETWORK.validate_json(body))
+            stored.by_digest[digest] = stored.networks[-1]
+        for name, body in rows.tenants:
             place = f"tenant {name}"
             stored.tenants.append(_TENANT.validate_json(body))
-        for target in connection.scalars(select(schema.drains)).all():
+        for target in rows.drains:
             place = f"drain {target}"
             stored.drains.add(_DRAIN.validate_json(target))
     except ValidationError as error:
@@ -58,12 +84,15 @@ def load(connection: Connection, label: str) -> Stored:
 
 
 def write(connection: Connection, batch: Batch) -> None:
-    networks, tenants, drains = schema.networks, schema.tenants, schema.drains
-    for (owner, name), network in batch.networks.items():
-        connection.execute(delete(networks).where(networks.c.tenant == owner, networks.c.name == name))
-        if network:
-            row = {"tenant": owner, "name": name, "body": _NETWORK.dump_json(network).decode()}
-            connection.execute(insert(networks), row)
+    tenants, drains = schema.tenants, schema.drains
+    if batch.networks:
+        connection.execute(_DELETE_NETWORK, [{"owner": owner, "called": name} for owner, name in batch.networks])
+    if rows := [
+        {"tenant": owner, "name": name, "body": _NETWORK.dump_json(network).decode()}
+        for (owner, name), network in batch.networks.items()
+        if network
+    ]:
+        connection.execute(_INSERT_NETWORK, rows)
     for name, tenant in batch.tenants.items():
         connection.execute(delete(tenants).where(tenants.c.name == name))
         if tenant:
@@ -98,7 +127,7 @@ def read_events(
     else:
         query = query.where(columns.id > _in_range(after)).order_by(columns.id)
     rows: list[Any] = sorted(connection.execute(query), key=itemgetter(0))
-    return [(number, Event(*fields)) for number, *fields in rows]
+    return [(number, Event(*values)) for number, *values in rows]
 
 
 def read_term(connection: Connection) -> tuple[int | None, str | None]:
@@ -122,16 +151,24 @@ def _storable(value: object) -> object:
     return re.sub("[\0\ud800-\udfff]", "\ufffd", value) if isinstance(value, str) else value
 
 
+def last_event(connection: Connection) -> int:
+    return connection.scalar(_LAST_EVENT) or 0
+
+
 def _append(connection: Connection, events: list[Event]) -> None:
     # There is one writer, so it can number the rows, and a copy needs no sequence reset.
-    last = connection.scalar(select(func.max(schema.events.c.id))) or 0
     rows = [
-        {"id": number, **{name: _storable(value) for name, value in asdict(event).items()}}
-        for number, event in enumerate(events, last + 1)
+        {"id": number, **{each.name: _storable(getattr(event, each.name)) for each in fields(event)}}
+        for number, event in enumerate(events, last_event(connection) + 1)
     ]
-    connection.execute(insert(schema.events), rows)
-    columns = schema.events.c
+    connection.execute(_INSERT_EVENT, rows)
     for tenant in {row["tenant"] for row in rows}:
-        own = columns.tenant == tenant
-        newest_to_go = select(columns.id).where(own).order_by(columns.id.desc()).offset(MAX_EVENTS).limit(1)
-        connection.execute(delete(schema.events).where(own, columns.id <= newest_to_go.scalar_subquery()))
+        connection.execute(_trimming(tenant is None), {"owner": tenant, "kept": MAX_EVENTS})
+
+
+@cache
+def _trimming(of_nobody: bool) -> Delete:
+    columns = schema.events.c
+    own = columns.tenant.is_(None) if of_nobody else columns.tenant == bindparam("owner")
+    newest_to_go = select(columns.id).where(own).order_by(columns.id.desc()).offset(bindparam("kept")).limit(1)
+    return delete(schema.events).where(own, columns.id <= newest_to_go.scalar_subquery())

@@ -50,11 +50,15 @@ leadership = Table(
 
 def format_version(connection: Connection, label: str) -> str | None:
     """The stored format's version; None in an empty database."""
-    version = MigrationContext.configure(connection, opts={"version_table": VERSION_TABLE}).get_current_revision()
+    version = _revision(connection)
     known = {script.revision for script in ScriptDirectory.from_config(_config(connection)).walk_revisions()}
     if version is not None and version not in known:
         raise StoreUnusable(f"{label} has format version {version}, from a newer ryu-vne: upgrade ryu-vne")
     return version
+
+
+def is_current(connection: Connection) -> bool:
+    return _revision(connection) == ScriptDirectory.from_config(_config(connection)).get_current_head()
 
 
 def migrate(connection: Connection, label: str, version: str = "head") -> None:
@@ -62,6 +66,10 @@ def migrate(connection: Connection, label: str, version: str = "head") -> None:
     format_version(connection, label)
     with _ALEMBIC:
         command.upgrade(_config(connection), version)
+
+
+def _revision(connection: Connection) -> str | None:
+    return MigrationContext.configure(connection, opts={"version_table": VERSION_TABLE}).get_current_revision()
 
 
 def _config(connection: Connection) -> Config:

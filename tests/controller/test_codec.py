@@ -35,7 +35,7 @@ def listed(message):
         head = struct.pack("!HB9xHHH6xQ16x", len(data), *place.values(), message.idle_timeout, 0, COOKIE)
         return next(decoding.flows(head + data[48:]))
     data = serialised(message)
-    decode = decoding.meters if isinstance(message, parser.OFPMeterMod) else decoding.groups
+    decode = decoding.meters if data[1] == ofp.OFPT_METER_MOD else decoding.groups
     return next(decode(struct.pack("!H", len(data) - 8) + data[10:]))
 
 
@@ -75,7 +75,16 @@ def test_a_match_that_we_never_write_can_still_be_deleted():
     assert (deletion.command, deletion.cookie, deletion.cookie_mask) == (ofp.OFPFC_DELETE_STRICT, COOKIE, 2**64 - 1)
 
 
+def ryus_meter(command, flags):
+    bands = [] if command == ofp.OFPMC_DELETE else [parser.OFPMeterBandDrop(100, 150)]
+    return parser.OFPMeterMod(DATAPATH, command, flags, 7, bands)
+
+
+@pytest.mark.parametrize("command", ["add", "modify", "delete"])
+def test_a_meter_is_written_as_ryu_writes_it(command):
+    expected = ryus_meter(getattr(ofp, f"OFPMC_{command.upper()}"), encoding.METER_FLAGS)
+    assert serialised(written(command, Meter(7, 100, 150))) == serialised(expected)
+
+
 def test_a_meter_that_counts_packets_is_not_ours():
-    message = written("add", Meter(7, 100, 150))
-    message.flags = ofp.OFPMF_PKTPS | ofp.OFPMF_BURST
-    assert listed(message) == Meter(7, 0, 150)
+    assert listed(ryus_meter(ofp.OFPMC_ADD, ofp.OFPMF_PKTPS | ofp.OFPMF_BURST)) == Meter(7, 0, 150)

@@ -11,7 +11,6 @@ from ryu_vne.inventory.topology import Defaults
 from ryu_vne.model.network import End, Port
 from ryu_vne.planning.availability import Availability
 from ryu_vne.planning.bookings import Bookings
-from ryu_vne.planning.footprint import Footprint
 from ryu_vne.planning.health import Health
 from ryu_vne.planning.plan import Plan, Rejected
 from ryu_vne.planning.rerouting import Rerouter
@@ -45,7 +44,7 @@ def searched(request, bookings, avoid=()):
 def booked(request, bookings):
     plan, result = searched(request, bookings)
     network = plan.finish(free(bookings), result)
-    bookings.hold(network.key, Footprint.of(network))
+    bookings.hold(network.key, network)
     return network
 
 
@@ -77,7 +76,7 @@ def test_avoiding_a_switch_is_given_up_before_the_request_is():
 def test_a_reroute_keeps_the_ends_and_leaves_the_failed_cable():
     bookings = Bookings()
     network, now = booked(pair("blue"), bookings), free(bookings, down=(S1_S3,))
-    health = Health(now.topology, bookings, [network])
+    health = Health(now.topology, bookings, lambda keys: [network] * len(keys))
     assert "crosses s1-s3, which is down" in health.reason(network)
     mended = Rerouter(now, health).mend(network)
     assert [hop.cable for hop in mended.wires[0].path] == [S1_S2, S2_S3]

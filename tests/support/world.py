@@ -15,6 +15,7 @@ from ryu_vne.inventory.topology import Defaults
 from ryu_vne.model.network import Port, cable_between
 from ryu_vne.model.tenant import OPERATOR
 from ryu_vne.planning.suggestion import decide
+from ryu_vne.service.holdings import Holdings
 from ryu_vne.service.journal import Journal
 from ryu_vne.service.replica import Replica
 from ryu_vne.service.service import TICK_SECONDS, Service
@@ -61,7 +62,7 @@ class SteppedRuntime:
     def now(self):
         return self.time
 
-    monotonic = now
+    monotonic = listened = now
 
     def sleep(self, seconds):
         self.time += seconds
@@ -138,7 +139,9 @@ class World:
             self.runtime,
             self.settings,
         )
-        self.service = Service(self.store.load(), self.replica.declared, *parts)
+        holdings = Holdings(self.settings)
+        holdings.catch_up(self.store.load(), self.replica.declared, self.runtime.give_way)
+        self.service = Service(holdings, *parts)
         self.replica.lead(self.service)
         for name in self.dpids if connect is None else connect:
             self.connect(name)
