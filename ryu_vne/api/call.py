@@ -1,7 +1,7 @@
 """One authenticated request, as a handler sees it."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 from ryu_vne.api.parameters import TENANT, Parameter
 from ryu_vne.model.tenant import OPERATOR
@@ -10,16 +10,27 @@ from ryu_vne.service.replica import Replica
 from ryu_vne.service.service import Service
 
 
+class Caller(NamedTuple):
+    """`name` is a tenant's, or OPERATOR, as whom the viewer reads too."""
+
+    name: str
+    role: Literal["operator", "viewer", "tenant"]
+
+
 @dataclass(frozen=True, slots=True)
 class Call:
-    """`actor` is a tenant's name or OPERATOR. `name` is the one in the path, and `body` has the route's type."""
+    """`name` is the one in the path, and `body` has the route's type."""
 
     replica: Replica
     service: Service
-    actor: str
+    caller: Caller
     name: str
     parameters: dict[str, Any]
     body: Any
+
+    @property
+    def actor(self) -> str:
+        return self.caller.name
 
     def __getitem__(self, parameter: Parameter) -> Any:
         return self.parameters[parameter.name]

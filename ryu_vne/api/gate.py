@@ -6,9 +6,10 @@ from hashlib import sha256
 
 from flask import Request
 
+from ryu_vne.api.call import Caller
 from ryu_vne.api.limits import Limits, RateLimiter
 from ryu_vne.api.problems import Problem
-from ryu_vne.api.routes import Access
+from ryu_vne.api.routes import Access, Route
 from ryu_vne.model import InputError
 from ryu_vne.model.tenant import OPERATOR
 from ryu_vne.service.replica import Replica
@@ -17,44 +18,55 @@ _CHALLENGE = {"WWW-Authenticate": 'Bearer realm="ryu-vne"'}
 
 
 class Gate:
-    def __init__(self, replica: Replica, operator_token: str, limits: Limits) -> None:
-        operator_token = operator_token.strip()
-        if not (operator_token and operator_token.isascii() and operator_token.isprintable()):
-            raise InputError("the operator's token must be printable ASCII, and not empty")
+    def __init__(self, replica: Replica, operator_token: str, viewer_token: str | None, limits: Limits) -> None:
         self._replica = replica
-        self._operator_digest = _digest(operator_token)
+        self._staff = {_checked_digest(operator_token, "operator"): Caller(OPERATOR, "operator")}
+        if viewer_token is not None:
+            if (digest := _checked_digest(viewer_token, "viewer")) in self._staff:
+                raise InputError("the viewer's token must differ from the operator's")
+            self._staff[digest] = Caller(OPERATOR, "viewer")
         self._limits = limits
         self._rates = RateLimiter(limits)
 
-    def admit(self, request: Request, access: Access) -> str:
-        """The caller's name, if it may use a route with this access and is within its rate."""
-        actor = self.identify(request)
-        if actor == OPERATOR:
-            return actor
-        if wait := self._rates.admit(actor):
+    def admit(self, request: Request, route: Route) -> Caller:
+        """The caller, if it may use the route and is within its rate."""
+        caller = self.identify(request)
+        if caller.role == "operator":
+            return caller
+        if wait := self._rates.admit(caller.name):
             detail = f"too many requests: the limit is {self._limits.rate:g} a second, after {self._limits.burst}"
             raise Problem(429, f"{detail} at once", {"Retry-After": str(math.ceil(wait))})
-        if access is Access.OPERATOR:
+        if caller.role == "viewer" and route.method != "GET":
+            raise Problem(403, "the viewer's token only reads")
+        if caller.role == "tenant" and route.access is Access.OPERATOR:
             raise Problem(403, "only the operator may do this")
-        return actor
+        return caller
 
-    def identify(self, request: Request) -> str:
+    def identify(self, request: Request) -> Caller:
         scheme, _, token = request.headers.get("Authorization", "").partition(" ")
         token = token.strip() if scheme.lower() == "bearer" else ""
         # Digests have one length, so the time taken tells nothing of the token's either.
-        if hmac.compare_digest(_digest(token), self._operator_digest):
-            return OPERATOR
+        for digest, caller in self._staff.items():
+            if hmac.compare_digest(_digest(token), digest):
+                return caller
         tenants = self._replica.service().tenants
         if not token:
             raise Problem(401, "no token: send the header `Authorization: Bearer TOKEN`", _CHALLENGE)
         tenant = tenants.authenticate(token) if token.isascii() else None
         if tenant is None:
             raise Problem(401, "the token is not known to this controller", _CHALLENGE)
-        return tenant
+        return Caller(tenant, "tenant")
 
-    def charge_body(self, actor: str, size: int) -> None:
-        if actor != OPERATOR:
-            self._rates.charge_body(actor, size)
+    def charge_body(self, caller: Caller, size: int) -> None:
+        if caller.role != "operator":
+            self._rates.charge_body(caller.name, size)
+
+
+def _checked_digest(token: str, whose: str) -> bytes:
+    token = token.strip()
+    if not (token and token.isascii() and token.isprintable()):
+        raise InputError(f"the {whose}'s token must be printable ASCII, and not empty")
+    return _digest(token)
 
 
 def _digest(token: str) -> bytes:

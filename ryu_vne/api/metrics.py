@@ -1,6 +1,7 @@
 """Prometheus metrics. No label holds a tenant's or a network's name, so a shared dashboard gives none away."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
@@ -9,10 +10,12 @@ from prometheus_client.registry import Collector
 from ryu_vne.service.errors import NotLeader
 from ryu_vne.service.replica import Replica
 from ryu_vne.service.service import Service
+from ryu_vne.service.views.holders import HolderQuery
 
 MEDIA_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
 _BITS_PER_MEGABIT = 1e6
+_NO_HOLDERS = HolderQuery(limit=0)
 
 
 class Metrics:
@@ -46,15 +49,16 @@ class _StateCollector(Collector):
             service = None
         yield GaugeMetricFamily("ryu_vne_leader", "Whether this controller takes requests.", service is not None)
         if service is not None:
-            yield from _bookings(service)
-            yield from _links(service)
-            yield from _ports(service)
-            yield from _nodes(service)
+            for family in chain(_bookings(service), _links(service), _ports(service), _nodes(service)):
+                yield family
+                service.runtime.give_way()
 
 
 def _bookings(service: Service) -> Iterator[Metric]:
-    states = [network["state"] for network in service.network_view.all(None)]
-    yield _gauge("networks", "Networks.", "state", ((state, states.count(state)) for state in ("active", "degraded")))
+    counts = service.network_search.counts(None)
+    yield _gauge("networks", "Networks.", "state", [("active", counts["active"]), ("degraded", counts["degraded"])])
+    yield GaugeMetricFamily("ryu_vne_networks_down", "Networks with a link that carries nothing.", counts["down"])
+    yield GaugeMetricFamily("ryu_vne_virtual_links_down", "Virtual links that carry nothing.", counts["links_down"])
     yield GaugeMetricFamily("ryu_vne_tenants", "Tenants.", len(service.tenants.all()))
     events = CounterMetricFamily("ryu_vne_events", "Events since this controller took the lead.", labels=["kind"])
     for kind, count in sorted(service.journal.counts.items()):
@@ -63,7 +67,7 @@ def _bookings(service: Service) -> Iterator[Metric]:
 
 
 def _links(service: Service) -> Iterator[Metric]:
-    links = service.reservation_view.links()
+    links = list(service.reservation_view.links((), _NO_HOLDERS))
     yield _gauge("link_up", "Whether the link is up.", "link", ((link["id"], link["up"]) for link in links))
     for name, meaning, rates in (
         ("capacity", "Capacity in each direction.", [link["capacity"] for link in links]),
@@ -78,7 +82,7 @@ def _links(service: Service) -> Iterator[Metric]:
 
 def _ports(service: Service) -> Iterator[Metric]:
     # By switch and number: a port's own name may be a tenant's.
-    ports = {f"{port['switch']}:{port['port']}": port for port in service.port_view.all(None)}
+    ports = {f"{port['switch']}:{port['port']}": port for port in service.port_view.listing((), _NO_HOLDERS)}
     yield _gauge(
         "port_up", "Whether the access port is usable.", "port", ((at, port["up"]) for at, port in ports.items())
     )
@@ -91,7 +95,7 @@ def _ports(service: Service) -> Iterator[Metric]:
 
 
 def _nodes(service: Service) -> Iterator[Metric]:
-    nodes = service.reservation_view.nodes()
+    nodes = list(service.reservation_view.nodes((), _NO_HOLDERS))
     yield _gauge("node_up", "Whether the switch is up.", "node", ((node["id"], node["up"]) for node in nodes))
     yield _gauge("node_capacity_cpus", "CPUs on offer.", "node", ((node["id"], node["capacity"]) for node in nodes))
     yield _gauge("node_reserved_cpus", "CPUs reserved.", "node", ((node["id"], node["reserved"]) for node in nodes))

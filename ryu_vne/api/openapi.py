@@ -11,6 +11,7 @@ from ryu_vne.api.limits import Limits
 from ryu_vne.api.routes import OPENAPI, ROUTES, Access, Route
 from ryu_vne.formats import request_schema
 from ryu_vne.model import Request
+from ryu_vne.model.documents import AppliedDocument, NetworkDocument
 
 _SCHEMAS = "#/components/schemas/"
 
@@ -70,12 +71,14 @@ def _operation(route: Route, limits: Limits) -> Json:
 def _refusals(route: Route, limits: Limits) -> dict[int, str]:
     refusals = {422: "The input is invalid; `detail` names the place and the cause."}
     if route is not OPENAPI:
-        refusals[503] = "This controller is not the leader, or a switch or the store failed and nothing was changed."
+        refusals[503] = "This controller is not the leader, or is `busy`, or a switch or the store failed."
     if route.access is not Access.ANYONE:
         refusals[401] = "The token is missing or unknown."
-        refusals[429] = f"The tenant is past {limits.rate:g} requests a second, or has too much work waiting."
+        refusals[429] = f"The caller is past {limits.rate:g} requests a second, or has too much work waiting."
     if route.access is Access.OPERATOR:
-        refusals[403] = "Only the operator may do this."
+        refusals[403] = f"Only the operator {'and the viewer ' if route.method == 'GET' else ''}may do this."
+    elif route.method != "GET":
+        refusals[403] = "The viewer's token only reads."
     if route.body:
         refusals[400] = "The body is cut short, too slow or badly chunked."
         refusals[413] = f"The body is over {limits.body_bytes} bytes, or past a limit on nesting, nodes or links."
@@ -86,6 +89,8 @@ def _answer(status: int, shape: type | None) -> Json:
     answer: Json = {"description": HTTPStatus(status).phrase}
     if shape:
         answer["content"] = _content(shape, "text/plain" if shape is str else "application/json")
+    if shape in (NetworkDocument, AppliedDocument):
+        answer["headers"] = {"ETag": {"description": "The network's `etag`.", "schema": {"type": "string"}}}
     return answer
 
 

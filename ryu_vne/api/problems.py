@@ -36,7 +36,8 @@ _STATUSES: dict[type[Exception], int] = {
 class ProblemDocument(TypedDict):
     """`suggestion` is a smaller request that fits now. `leader` is there only on a controller that is not leading.
 
-    `interrupted` says that it lost the lead during this call, which may have taken effect.
+    `interrupted` says that it lost the lead during this call, which may have taken effect. `busy` says that too many
+    large answers were under way, and that the same call can be made again.
     """
 
     type: str
@@ -46,6 +47,7 @@ class ProblemDocument(TypedDict):
     suggestion: NotRequired[dict[str, Any]]
     leader: NotRequired[str | None]
     interrupted: NotRequired[bool]
+    busy: NotRequired[bool]
 
 
 class Interrupted(NotLeader):
@@ -61,6 +63,13 @@ class Problem(Exception):
         self.headers = headers or {}
 
 
+class Busy(Problem):
+    """There is no place for another heavy answer now."""
+
+    def __init__(self, status: int, detail: str) -> None:
+        super().__init__(status, detail, {"Retry-After": "1"})
+
+
 def problem_response(error: Exception, actor: str = "") -> Response:
     problem = _as_problem(error)
     detail = error.tenant_reason if isinstance(error, Refusal) and actor != OPERATOR else str(problem)
@@ -72,6 +81,8 @@ def problem_response(error: Exception, actor: str = "") -> Response:
         document["leader"] = error.leader
     if isinstance(error, Interrupted):
         document["interrupted"] = True
+    if isinstance(error, Busy):
+        document["busy"] = True
     return Response(json.dumps(document), problem.status, problem.headers, mimetype=MEDIA_TYPE)
 
 

@@ -11,13 +11,28 @@ from ryu_vne.api import handlers
 from ryu_vne.api.bodies import LeaseBody, QuotaBody, TargetBody, TenantBody
 from ryu_vne.api.call import Call
 from ryu_vne.api.parameters import (
-    AFTER,
+    AFTER_EVENT,
     ALGORITHM,
+    BEFORE_EVENT,
     DRY_RUN,
+    EVENT_LIMIT,
     FORCE,
+    HELD_BY,
+    HOLDER_PAGE,
     IDEMPOTENCY_KEY,
-    LIMIT,
+    IDS,
+    IF_MATCH,
+    IF_NONE_MATCH,
+    KIND,
+    LINK_SORT,
+    NETWORK,
+    NETWORK_FILTERS,
+    NETWORK_LIMIT,
+    NODE_SORT,
+    PORT_SORT,
     RULES,
+    SUMMARY_LIMIT,
+    SWITCHES,
     TENANT,
     Parameter,
 )
@@ -25,11 +40,14 @@ from ryu_vne.model import Request
 from ryu_vne.model.documents import (
     AppliedDocument,
     AuditDocument,
+    CallerDocument,
     EventDocument,
     LinkDocument,
+    MapDocument,
     MovesDocument,
     NetworkDocument,
     NodeDocument,
+    OverviewDocument,
     PortDocument,
     TenantDocument,
     TopologyDocument,
@@ -48,7 +66,8 @@ class Access(Enum):
 class Route:
     """`answers` maps each status of success to its document. `refusals` adds to those that any route may give.
 
-    A route with no `handler` is about the process, not the service, and the app answers it.
+    A route with no `handler` is about the process, not the service, and the app answers it. One that
+    `is_heavy` is so however short its answer.
     """
 
     method: str
@@ -60,6 +79,7 @@ class Route:
     parameters: tuple[Parameter, ...] = ()
     body: type | None = None
     refusals: dict[int, str] = field(default_factory=dict)
+    is_heavy: bool = False
 
     @property
     def operation(self) -> str:
@@ -67,7 +87,10 @@ class Route:
 
 
 class NetworkList(TypedDict):
+    """`next`, there unless this is the last page, is the `after` of the following one."""
+
     networks: list[NetworkDocument]
+    next: NotRequired[str]
 
 
 class EventList(TypedDict):
@@ -100,7 +123,8 @@ class Health(TypedDict):
 _NO_NETWORK = {404: "The caller has no such network."}
 _NO_TENANT = {404: "There is no such tenant."}
 _NO_TARGET = {404: "There is no such link or switch."}
-_OVER_QUOTA = {403: "The tenant would be over its quota."}
+_OVER_QUOTA = {403: "The tenant would be over its quota, or the token is the viewer's."}
+_CHANGED = {412: "The network is not as If-Match or If-None-Match says."}
 _NO_ROOM = "There is no room; `suggestion` may hold a smaller request that fits."
 
 HEALTH = Route("GET", "/healthz", Access.ANYONE, "Whether this controller takes requests", None, {200: Health})
@@ -114,33 +138,39 @@ ROUTES = (
           (DRY_RUN, ALGORITHM, TENANT, IDEMPOTENCY_KEY), Request,
           {**_OVER_QUOTA, **_NO_TENANT, 409: f"The name is taken. Or: {_NO_ROOM}"}),
     Route("GET", "/v1/networks", Access.TENANT, "List the caller's networks; for the operator, everyone's",
-          handlers.list_networks, {200: NetworkList}, (TENANT,), None, _NO_TENANT),
+          handlers.list_networks, {200: NetworkList}, (*NETWORK_FILTERS, NETWORK_LIMIT), None, _NO_TENANT),
+    Route("GET", "/v1/overview", Access.TENANT, "List the same networks in brief, and count them by state",
+          handlers.show_overview, {200: OverviewDocument}, (*NETWORK_FILTERS, SUMMARY_LIMIT), None, _NO_TENANT),
     Route("GET", "/v1/networks/{name}", Access.TENANT, "Show a network",
-          handlers.show_network, {200: NetworkDocument}, (RULES, TENANT), None, _NO_NETWORK),
+          handlers.show_network, {200: NetworkDocument}, (RULES, TENANT, IF_MATCH), None, _NO_NETWORK | _CHANGED),
     Route("PUT", "/v1/networks/{name}", Access.TENANT, "Create a network (201), or change it in place (200)",
-          handlers.apply_network, {200: AppliedDocument, 201: AppliedDocument}, (DRY_RUN, ALGORITHM, TENANT), Request,
-          {**_OVER_QUOTA, **_NO_TENANT, 409: _NO_ROOM}),
+          handlers.apply_network, {200: AppliedDocument, 201: AppliedDocument},
+          (DRY_RUN, ALGORITHM, TENANT, IF_MATCH, IF_NONE_MATCH), Request,
+          {**_OVER_QUOTA, **_NO_TENANT, **_CHANGED, 409: _NO_ROOM}),
     Route("PATCH", "/v1/networks/{name}", Access.TENANT, "Renew a network's lease",
-          handlers.renew_network, {200: NetworkDocument}, (TENANT,), LeaseBody, _NO_NETWORK),
+          handlers.renew_network, {200: NetworkDocument}, (TENANT, IF_MATCH), LeaseBody, _NO_NETWORK | _CHANGED),
     Route("DELETE", "/v1/networks/{name}", Access.TENANT, "Delete a network",
-          handlers.delete_network, {204: None}, (TENANT,), None, _NO_NETWORK),
+          handlers.delete_network, {204: None}, (TENANT, IF_MATCH), None, _NO_NETWORK | _CHANGED),
     Route("GET", "/v1/events", Access.TENANT, "List the caller's events, oldest first; for the operator, everyone's",
-          handlers.list_events, {200: EventList}, (AFTER, LIMIT, TENANT), None, _NO_TENANT),
+          handlers.list_events, {200: EventList},
+          (AFTER_EVENT, BEFORE_EVENT, EVENT_LIMIT, NETWORK, KIND, TENANT), None, _NO_TENANT),
     Route("GET", "/v1/ports", Access.TENANT, "List the access ports that the caller may use; for the operator, all",
-          handlers.list_ports, {200: PortList}, (TENANT,), None, _NO_TENANT),
+          handlers.list_ports, {200: PortList}, (TENANT, SWITCHES, *HOLDER_PAGE, PORT_SORT), None, _NO_TENANT),
+    Route("GET", "/v1/map", Access.TENANT, "Show the switches and links that the caller's networks use",
+          handlers.show_map, {200: MapDocument}, (TENANT,), None, _NO_TENANT),
     Route("GET", "/v1/me", Access.TENANT, "Show the caller's name, quota and usage",
-          handlers.show_caller, {200: TenantDocument}),
+          handlers.show_caller, {200: CallerDocument}),
 
     Route("GET", "/v1/links", Access.OPERATOR, "List links with their reservations and traffic",
-          handlers.list_links, {200: LinkList}),
+          handlers.list_links, {200: LinkList}, (IDS, HELD_BY, *HOLDER_PAGE, LINK_SORT)),
     Route("GET", "/v1/nodes", Access.OPERATOR, "List nodes with their CPU reservations",
-          handlers.list_nodes, {200: NodeList}),
+          handlers.list_nodes, {200: NodeList}, (IDS, HELD_BY, *HOLDER_PAGE, NODE_SORT)),
     Route("GET", "/v1/topology", Access.OPERATOR, "Show the topology as discovered",
           handlers.show_topology, {200: TopologyDocument}),
     Route("POST", "/v1/topology/reload", Access.OPERATOR, "Read the topology file again; a bad one is refused",
           handlers.reload_topology, {200: TopologyDocument}),
     Route("GET", "/v1/audit", Access.OPERATOR, "Compare the switches' rules with the wanted ones",
-          handlers.audit, {200: AuditDocument}),
+          handlers.audit, {200: AuditDocument}, is_heavy=True),
     Route("POST", "/v1/drain", Access.OPERATOR, "Move traffic off a link or switch, and keep new traffic off it",
           handlers.drain, {200: MovesDocument}, (DRY_RUN,), TargetBody, _NO_TARGET),
     Route("POST", "/v1/undrain", Access.OPERATOR, "Put a drained link or switch back in use",

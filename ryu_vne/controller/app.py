@@ -14,7 +14,7 @@ from ryu_vne.controller.framework import conf, handler, ofp, ofp_event
 from ryu_vne.controller.green import GreenRuntime
 from ryu_vne.controller.leadership import Leadership
 from ryu_vne.controller.listeners import address_of, listen, warn_if_exposed
-from ryu_vne.controller.operator_token import operator_token
+from ryu_vne.controller.operator_token import operator_token, viewer_token
 from ryu_vne.controller.search_pool import SearchPool
 from ryu_vne.controller.servers import serve_http
 from ryu_vne.model import InputError
@@ -54,7 +54,7 @@ class VneApp(framework.App):
         listener = listen(config.listen, "the API", "RYU_VNE_LISTEN or --listen")
         _leave_port_to_other_apps(listener)
         url = config.advertise or f"http{'s' if tls else ''}://{address_of(listener, for_peers=True)}"
-        api = create_app(self.replica, operator_token(operator_token_path()))
+        api = create_app(self.replica, operator_token(operator_token_path()), viewer_token=viewer_token())
         self._search = SearchPool()
         self._leadership = Leadership(
             store, self.replica, self._fleet, self._search, self._runtime, config.settings, url

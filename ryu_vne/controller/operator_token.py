@@ -1,4 +1,4 @@
-"""The operator's token."""
+"""The operator's token, and the viewer's."""
 
 import logging
 import os
@@ -28,6 +28,11 @@ def operator_token(path: Path) -> str:
         raise InputError(f"{path} is empty; delete it to have a new operator token made")
     LOG.info("the operator token is in %s", path)
     return token
+
+
+def viewer_token() -> str | None:
+    """RYU_VNE_VIEWER_TOKEN. Without it there is no viewer."""
+    return os.environ.get("RYU_VNE_VIEWER_TOKEN", "").strip() or None
 
 
 def _create(path: Path) -> None:

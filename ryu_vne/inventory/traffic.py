@@ -1,5 +1,6 @@
 """Rates worked out from switches' counters."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from ryu_vne.model.network import End, Port
@@ -24,42 +25,68 @@ class MeterRates(NamedTuple):
     dropped_packets: int
 
 
-class Traffic:
-    """Keeps each switch's last two readings. A rate is None without them, or after a counter was reset."""
+class _Span(NamedTuple):
+    """A switch's last two readings, and the meters that dropped something between them."""
 
-    def __init__(self) -> None:
-        self._readings: dict[int, list[tuple[float, Counters]]] = {}
+    seconds: float
+    before: Counters
+    after: Counters
+    dropping: list[int]
 
-    def record(self, dpid: int, time: float, counters: Counters) -> None:
-        self._readings[dpid] = [*self._readings.get(dpid, [])[-1:], (time, counters)]
 
-    def forget(self, dpid: int) -> None:
-        self._readings.pop(dpid, None)
+class Rates:
+    """One moment's rates, which never change. A rate is None without two readings, or after a counter was reset."""
+
+    def __init__(self, spans: dict[int, _Span]) -> None:
+        self._spans = spans
 
     def at_meter(self, end: End) -> MeterRates | None:
-        if (span := self._span(end.port.dpid)) is None:
+        if (span := self._spans.get(end.port.dpid)) is None:
             return None
-        seconds, before, after = span
-        old, new = before.meters.get(end.meter), after.meters.get(end.meter)
+        old, new = span.before.meters.get(end.meter), span.after.meters.get(end.meter)
         if old is None or new is None or new.offered_bytes < old.offered_bytes:
             return None
         dropped = max(0, new.dropped_bytes - old.dropped_bytes)
         passed = max(0, new.offered_bytes - old.offered_bytes - dropped)
-        return MeterRates(_rate(passed, seconds), _rate(dropped, seconds), new.dropped_packets)
+        return MeterRates(_rate(passed, span.seconds), _rate(dropped, span.seconds), new.dropped_packets)
 
     def sent(self, port: Port) -> float | None:
-        if (span := self._span(port.dpid)) is None:
+        if (span := self._spans.get(port.dpid)) is None:
             return None
-        seconds, before, after = span
-        old, new = before.sent_bytes.get(port.number), after.sent_bytes.get(port.number)
-        return None if old is None or new is None or new < old else _rate(new - old, seconds)
+        old, new = span.before.sent_bytes.get(port.number), span.after.sent_bytes.get(port.number)
+        return None if old is None or new is None or new < old else _rate(new - old, span.seconds)
 
-    def _span(self, dpid: int) -> tuple[float, Counters, Counters] | None:
-        readings = self._readings.get(dpid, [])
-        if len(readings) < 2 or readings[1][0] <= readings[0][0]:
-            return None
-        return readings[1][0] - readings[0][0], readings[0][1], readings[1][1]
+    def dropping(self) -> Iterator[tuple[int, int]]:
+        """The dpid and id of each meter that dropped something."""
+        return ((dpid, meter) for dpid, span in self._spans.items() for meter in span.dropping)
+
+
+class Traffic:
+    """Keeps each switch's last two readings. `rates` is replaced with each."""
+
+    def __init__(self) -> None:
+        self._latest: dict[int, tuple[float, Counters]] = {}
+        self._spans: dict[int, _Span] = {}
+        self.rates = Rates({})
+
+    def record(self, dpid: int, time: float, counters: Counters) -> None:
+        then, before = self._latest.get(dpid, (time, counters))
+        self._latest[dpid] = time, counters
+        self._spans.pop(dpid, None)
+        if time > then:
+            dropping = [
+                meter
+                for meter, new in counters.meters.items()
+                if new.dropped_bytes and new.dropped_bytes > before.meters.get(meter, new).dropped_bytes
+            ]
+            self._spans[dpid] = _Span(time - then, before, counters, dropping)
+        self.rates = Rates(dict(self._spans))
+
+    def forget(self, dpid: int) -> None:
+        self._latest.pop(dpid, None)
+        self._spans.pop(dpid, None)
+        self.rates = Rates(dict(self._spans))
 
 
 def _rate(byte_count: int, seconds: float) -> float:
-    return round(byte_count * 8 / seconds / 1e6, 3)
+    return round(byte_count * 8 / seconds / 1e6, 3) if byte_count else 0.0

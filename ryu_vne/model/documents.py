@@ -4,10 +4,12 @@ Bandwidth is in Mbit/s, CPU in CPUs, and times are RFC 3339 in UTC.
 """
 
 from datetime import datetime, timezone
-from typing import Literal
+from typing import Any, Literal
 
 # pydantic reads only this TypedDict before Python 3.12.
 from typing_extensions import NotRequired, TypedDict
+
+LinkState = Literal["up", "down", "damped", "drained", "unknown"]
 
 
 def timestamp(seconds: float) -> str:
@@ -42,12 +44,13 @@ class TrafficDocument(TypedDict):
 class VirtualLinkDocument(TypedDict):
     """`paths` is empty while the link is suspended. `endpoints` and `traffic` list the source first.
 
-    A node of kind `switch` has no entry in `endpoints`.
+    `up` is false while it carries nothing. A node of kind `switch` has no entry in `endpoints`.
     """
 
     source: str
     target: str
     bandwidth: float
+    up: bool
     paths: list[PathDocument]
     backup: NotRequired[PathDocument]
     endpoints: list[EndpointDocument]
@@ -62,6 +65,7 @@ class RuleDocument(TypedDict):
 class NetworkDocument(TypedDict):
     """A placed network. A dry run has state `planned`; `reason` says why one is `degraded`.
 
+    `up` says that every link carries traffic. `request` is what was asked for, and `etag` is for If-Match.
     A LAN has `broadcast`, the rate that each link books for floods, and `addresses`, each learned MAC's node.
     """
 
@@ -70,6 +74,7 @@ class NetworkDocument(TypedDict):
     accepted: bool
     algorithm: str
     state: Literal["active", "degraded", "planned"]
+    up: bool
     reason: NotRequired[str]
     cost: float
     revenue: float
@@ -85,6 +90,8 @@ class NetworkDocument(TypedDict):
     nodes: dict[str, str]
     cpu: dict[str, float]
     links: list[VirtualLinkDocument]
+    request: dict[str, Any]
+    etag: NotRequired[str]
     rules: NotRequired[list[RuleDocument]]
 
 
@@ -92,8 +99,48 @@ class AppliedDocument(NetworkDocument):
     outcome: Literal["created", "changed", "unchanged"]
 
 
+class SummaryDocument(TypedDict):
+    """A network in one line: how many nodes and links it has, and the CPU and bandwidth of them all."""
+
+    name: str
+    tenant: str
+    state: Literal["active", "degraded"]
+    up: bool
+    reason: NotRequired[str]
+    nodes: int
+    links: int
+    links_down: int
+    cpu: float
+    bandwidth: float
+    expires: str | None
+
+
+class CountsDocument(TypedDict):
+    """Networks by state. `down` of the degraded ones have a link that carries nothing, `links_down` links in all."""
+
+    active: int
+    degraded: int
+    down: int
+    links_down: int
+
+
+class OverviewDocument(TypedDict):
+    """`total` counts the matches on all pages, and `counts` ignores every filter but the tenant.
+
+    `next`, there unless this is the last page, is the `after` of the following one.
+    """
+
+    networks: list[SummaryDocument]
+    total: int
+    counts: CountsDocument
+    next: NotRequired[str]
+
+
 class ReservationDocument(TypedDict):
-    """`measured` and `dropped` are those of the busier direction, null until two polls have been made."""
+    """`measured` and `dropped` are those of the busier direction, null until two polls have been made.
+
+    `up` is that of the virtual link.
+    """
 
     tenant: str
     network: str
@@ -101,6 +148,7 @@ class ReservationDocument(TypedDict):
     target: str
     bandwidth: float
     backup: bool
+    up: bool
     measured: float | None
     dropped: float | None
 
@@ -117,16 +165,19 @@ class LinkEnds(TypedDict):
 class LinkDocument(LinkEnds):
     """`headroom` is never booked, and is not `free`. `measured` is the busier direction.
 
-    `free` is negative on a link whose capacity fell below its bookings.
+    `free` is negative on a link whose capacity fell below its bookings. `drained` is the link's own drain, whatever
+    its state. `holder_count` counts the networks that hold some of it, whether or not `reservations` lists them.
     """
 
-    state: Literal["up", "down", "damped", "drained", "unknown"]
+    state: LinkState
+    drained: bool
     capacity: float
     headroom: float
     reserved: float
     free: float
     measured: float | None
     dropped: float | None
+    holder_count: int
     reservations: list[ReservationDocument]
 
 
@@ -145,6 +196,7 @@ class NodeDocument(TypedDict):
     capacity: float
     reserved: float
     free: float
+    holder_count: int
     reservations: list[GuestDocument]
 
 
@@ -159,7 +211,8 @@ class PortUserDocument(TypedDict):
 class PortDocument(TypedDict):
     """An access port. `name` is what a request calls it, and `up` whether it can take endpoints now.
 
-    `capacity` and `free` are null where the topology file gives the port no bandwidth.
+    `capacity` and `free` are null where the topology file gives the port no bandwidth. It is `taken` while an
+    untagged node has it whole.
     """
 
     name: str
@@ -169,13 +222,22 @@ class PortDocument(TypedDict):
     owner: str | None
     shared: bool
     shaped: bool
+    taken: bool
     capacity: float | None
     reserved: float
     free: float | None
+    holder_count: int
     endpoints: list[PortUserDocument]
 
 
-class TopologyNodeDocument(TypedDict):
+class PositionDocument(TypedDict):
+    x: NotRequired[float]
+    y: NotRequired[float]
+    lat: NotRequired[float]
+    lon: NotRequired[float]
+
+
+class TopologyNodeDocument(PositionDocument):
     id: str
     dpid: int
     cpu: float
@@ -183,10 +245,6 @@ class TopologyNodeDocument(TypedDict):
     drained: bool
     meters: bool
     access_ports: list[int]
-    x: NotRequired[float]
-    y: NotRequired[float]
-    lat: NotRequired[float]
-    lon: NotRequired[float]
 
 
 class TopologyLinkDocument(LinkEnds):
@@ -200,6 +258,41 @@ class TopologyDocument(TypedDict):
     nodes: list[TopologyNodeDocument]
     links: list[TopologyLinkDocument]
     warnings: list[str]
+
+
+class MapNodeDocument(PositionDocument):
+    """It `hosts` if the tenant has a node there, or may use one of its ports. `reserved` is the tenant's own CPU."""
+
+    id: str
+    up: bool
+    hosts: bool
+    reserved: float
+
+
+class MapLinkDocument(TypedDict):
+    """`reserved` is the tenant's own bandwidth."""
+
+    id: str
+    source: str
+    target: str
+    state: LinkState
+    reserved: float
+
+
+class OutageDocument(TypedDict):
+    """How many of the tenant's virtual links between two switches carry nothing."""
+
+    source: str
+    target: str
+    links: int
+
+
+class MapDocument(TypedDict):
+    """The part of the physical network that one tenant uses."""
+
+    nodes: list[MapNodeDocument]
+    links: list[MapLinkDocument]
+    outages: list[OutageDocument]
 
 
 class QuotaDocument(TypedDict):
@@ -231,6 +324,12 @@ class TenantDocument(TypedDict):
     quota: QuotaDocument
     usage: UsageDocument
     token: NotRequired[str]
+
+
+class CallerDocument(TenantDocument):
+    """Only the viewer has `read_only`. It reads as the operator does, and has its name."""
+
+    read_only: NotRequired[bool]
 
 
 class EventDocument(TypedDict):

@@ -15,6 +15,7 @@ from ryu_vne.planning.health import Health
 from ryu_vne.service.errors import NotFound, NotLeader, Unavailable
 from ryu_vne.service.journal import DEPOSED, Journal
 from ryu_vne.service.locks import NetworkLocks
+from ryu_vne.service.network_index import NetworkIndex
 from ryu_vne.service.runtime import Runtime
 from ryu_vne.store import Batch
 
@@ -30,6 +31,7 @@ class Networks:
     ) -> None:
         # Oldest first.
         self.by_key: dict[NetworkKey, Network] = {}
+        self.index = NetworkIndex()
         self.lan_keys: dict[int, NetworkKey] = {}
         self.lock, self.book = NetworkLocks(runtime), bookings.book
         # Taken before `lock`, and held through a search. Repairs and expiry do not wait for it.
@@ -115,6 +117,7 @@ class Networks:
             self._put(key, None)
 
     def _put(self, key: NetworkKey, network: Network | None) -> None:
+        self.index.replace(self.by_key.get(key), network)
         if (old := self.by_key.get(key)) and old.lan:
             del self.lan_keys[old.lan.id]
         if network is None:

@@ -29,9 +29,12 @@ from ryu_vne.service.searches import Search, Searches
 from ryu_vne.service.settings import Settings
 from ryu_vne.service.statistics import Statistics
 from ryu_vne.service.tenants import Tenants
+from ryu_vne.service.views.map import MapView
 from ryu_vne.service.views.networks import NetworkView
+from ryu_vne.service.views.outages import Outages
 from ryu_vne.service.views.ports import PortView
 from ryu_vne.service.views.reservations import ReservationView
+from ryu_vne.service.views.search import NetworkSearch
 from ryu_vne.service.views.topology import TopologyView
 from ryu_vne.store import Stored
 
@@ -72,10 +75,13 @@ class Service:
         self.audit = Audit(inventory, bookings, reconciler, installer, journal, runtime, settings.audit_interval)
         self.learning = Learning(networks, switches.packet_counts, runtime)
         self._statistics = Statistics(traffic, read_counters, runtime, settings.stats_interval)
-        self.network_view = NetworkView(networks, inventory, installer, traffic, settings.options.prices, runtime)
-        self.reservation_view = ReservationView(networks, inventory, bookings, reconciler, traffic)
+        outages, prices = Outages(networks, inventory, installer, reconciler, runtime), settings.options.prices
+        self.network_search = NetworkSearch(networks, inventory, bookings, outages)
+        self.network_view = NetworkView(networks, inventory, installer, traffic, outages, prices, runtime)
+        self.reservation_view = ReservationView(networks, inventory, bookings, reconciler, traffic, outages, runtime)
         self.topology_view = TopologyView(networks, inventory, bookings, reconciler, switches)
-        self.port_view = PortView(networks, inventory, bookings)
+        self.port_view = PortView(networks, inventory, bookings, runtime)
+        self.map_view = MapView(networks, inventory, bookings, reconciler, self.port_view, outages)
         self._muted_until: dict[Port, float] = {}
         self._next_review = 0.0
         self._warnings: Counter[str] = Counter()

@@ -48,8 +48,15 @@ def test_the_app_serves_nothing_outside_the_table_but_the_dashboard(api):
     assert endpoints == {route.operation for route in ROUTES}
 
 
-def test_only_networks_ports_events_and_me_are_open_to_tenants_and_only_two_routes_to_anyone():
-    assert {route.path.split("/")[2] for route in TENANT_ROUTES} == {"networks", "ports", "events", "me"}
+def test_only_its_own_things_are_open_to_tenants_and_only_two_routes_to_anyone():
+    assert {route.path.split("/")[2] for route in TENANT_ROUTES} == {
+        "networks",
+        "overview",
+        "ports",
+        "map",
+        "events",
+        "me",
+    }
     assert {route.path for route in ROUTES if route.access is Access.ANYONE} == {"/healthz", "/openapi.json"}
 
 

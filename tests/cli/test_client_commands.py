@@ -134,7 +134,7 @@ def test_every_read_prints_only_json_when_asked(world, run):
     service = world.service
     assert json.loads(run("list --json").out) == {"networks": service.network_view.all(None)}
     assert json.loads(run("show blue --json --no-rules").out) == world.show("blue")
-    assert json.loads(run("nodes --json").out) == {"nodes": service.reservation_view.nodes()}
+    assert json.loads(run("nodes --json").out) == {"nodes": list(service.reservation_view.nodes())}
     assert json.loads(run("topology --json").out) == service.topology_view.document()
     keys = {"links": "links", "events": "events", "audit": "drift", "tenant list": "tenants", "tenant quota": "usage"}
     keys |= {"drain s1-s2": "moved", "rebalance": "moved", "reload": "warnings", "tenant rotate acme": "token"}

@@ -10,6 +10,7 @@ from ryu_vne.api import Limits, create_app
 from ryu_vne.model.tenant import OPERATOR, Quota
 
 OPERATOR_TOKEN = "the-operators-token"
+VIEWER_TOKEN = "the-viewers-token"
 
 
 class Api:
@@ -17,9 +18,9 @@ class Api:
 
     def __init__(self, world, tenants=("acme", "zenith"), **limits):
         self.world = world
-        self.app = create_app(world.replica, OPERATOR_TOKEN, Limits(**limits))
+        self.app = create_app(world.replica, OPERATOR_TOKEN, Limits(**limits), viewer_token=VIEWER_TOKEN)
         self.tokens = {name: world.service.tenants.create(name, Quota(), actor=OPERATOR)["token"] for name in tenants}
-        self.tokens[OPERATOR] = OPERATOR_TOKEN
+        self.tokens |= {OPERATOR: OPERATOR_TOKEN, "viewer": VIEWER_TOKEN}
 
     def call(self, caller, method, path, body=None, headers=None):
         authorization = {"Authorization": f"Bearer {self.tokens.get(caller, caller)}"} if caller else {}

@@ -4,9 +4,18 @@ from ryu_vne.dataplane.reconciler import Reconciler
 from ryu_vne.dataplane.rules import Rule
 from ryu_vne.dataplane.switches import Switches
 from ryu_vne.inventory.inventory import Inventory
+from ryu_vne.inventory.topology import Topology
 from ryu_vne.inventory.warnings import link_warnings, segment_warnings, switch_warnings
-from ryu_vne.model import SubstrateLink
-from ryu_vne.model.documents import LinkEnds, TopologyDocument, TopologyLinkDocument, TopologyNodeDocument
+from ryu_vne.model import SubstrateLink, SubstrateNode
+from ryu_vne.model.documents import (
+    LinkEnds,
+    LinkState,
+    PositionDocument,
+    TopologyDocument,
+    TopologyLinkDocument,
+    TopologyNodeDocument,
+)
+from ryu_vne.model.network import Cable
 from ryu_vne.model.units import public
 from ryu_vne.model.words import counted
 from ryu_vne.planning.bookings import Bookings
@@ -53,7 +62,7 @@ class TopologyView:
     def _switch(self, dpid: int) -> TopologyNodeDocument:
         topology = self._inventory.topology
         node = topology.nodes[dpid]
-        document: TopologyNodeDocument = {
+        return {
             "id": node.id,
             "dpid": dpid,
             "cpu": public(node.cpu),
@@ -61,12 +70,21 @@ class TopologyView:
             "drained": dpid in topology.drains,
             "meters": bool(topology.meter_ids(dpid)),
             "access_ports": [port.number for port in topology.access_ports(dpid)],
+            **position(node),
         }
-        if node.position and node.position.geographic:
-            document["lon"], document["lat"] = node.position.x, node.position.y
-        elif node.position:
-            document["x"], document["y"] = node.position.x, node.position.y
-        return document
+
+
+def position(node: SubstrateNode) -> PositionDocument:
+    if node.position is None:
+        return {}
+    x, y = node.position.x, node.position.y
+    return {"lon": x, "lat": y} if node.position.geographic else {"x": x, "y": y}
+
+
+def link_state(topology: Topology, cable: Cable) -> LinkState:
+    """A link that works is `drained` also when one of its switches is."""
+    is_drained = not topology.drains.isdisjoint((cable, cable[0].dpid, cable[1].dpid))
+    return "drained" if is_drained and topology.states[cable] == "up" else topology.states[cable]
 
 
 def link_ends(link: SubstrateLink, state: str) -> LinkEnds:

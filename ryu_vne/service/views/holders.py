@@ -1,0 +1,70 @@
+"""Choosing which holders of a link, a switch or a port an answer lists. A holder is a network."""
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Set
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from ryu_vne.model.network import Network, NetworkKey
+from ryu_vne.service.networks import Networks
+from ryu_vne.service.runtime import Runtime
+from ryu_vne.service.views.listing import HEAVY_ROWS
+
+Place = TypeVar("Place")
+Row = TypeVar("Row", bound=Mapping[str, Any])
+
+_NETWORKS_A_STEP = 100
+
+
+@dataclass(frozen=True, slots=True)
+class HolderQuery:
+    """At most `limit` holders after the first `skip`: the oldest first, or those with most of the field `largest`."""
+
+    tenant: str | None = None
+    network: str | None = None
+    largest: str | None = None
+    skip: int = 0
+    limit: int | None = None
+
+
+EVERY_HOLDER = HolderQuery()
+
+
+class Holders(Generic[Place]):
+    """One query's answer at each place. `held` has the networks that the bookings count there."""
+
+    def __init__(
+        self, networks: Networks, held: Mapping[Place, Set[NetworkKey]], query: HolderQuery, runtime: Runtime
+    ) -> None:
+        self._networks, self._held, self._query, self._runtime = networks, held, query, runtime
+        self._wanted: set[NetworkKey] | None = None
+        if query.network is not None:
+            self._wanted = {key for key in networks.index.keys_of(query.tenant) if key[1] == query.network}
+        elif query.tenant is not None:
+            self._wanted = set(networks.index.keys_of(query.tenant))
+
+    def keys(self, place: Place) -> Set[NetworkKey]:
+        held = self._held.get(place, frozenset())
+        return held if self._wanted is None else held & self._wanted
+
+    def is_heavy(self, places: Iterable[Place]) -> bool:
+        limit, counts = self._query.limit, (len(self.keys(place)) for place in places)
+        if limit is None or (limit and self._query.largest):
+            return sum(counts) > HEAVY_ROWS
+        return limit > 0 and sum(min(count, limit) for count in counts) > HEAVY_ROWS
+
+    def rows(self, place: Place, rows_of: Callable[[Network], Collection[Row]]) -> list[Row]:
+        """Of the networks as they stand at this call, though other tasks may run before it returns."""
+        query = self._query
+        if query.limit == 0:
+            return []
+        page = slice(query.skip, None if query.limit is None else query.skip + query.limit)
+        keys = self._networks.index.oldest_first(self.keys(place))
+        networks = [self._networks.by_key[key] for key in (keys if query.largest else keys[page])]
+        groups = []
+        for number, network in enumerate(networks, 1):
+            groups.append(rows_of(network))
+            if number % _NETWORKS_A_STEP == 0:
+                self._runtime.give_way()
+        if field := query.largest:
+            groups = sorted(groups, key=lambda rows: -sum(row[field] or 0 for row in rows))[page]
+        return [row for rows in groups for row in rows]
