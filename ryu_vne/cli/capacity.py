@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from enum import Enum
 from fnmatch import fnmatchcase
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
@@ -11,8 +12,17 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 import typer
 
 from ryu_vne.cli import terminal
-from ryu_vne.cli.remote import AsJson, Watch, complete_link_or_switch, complete_network, complete_tenant, poll
-from ryu_vne.cli.terminal import Cell
+from ryu_vne.cli.holders import HolderLimit, read_with_holders, unlisted
+from ryu_vne.cli.remote import (
+    AsJson,
+    Everything,
+    Watch,
+    complete_link_or_switch,
+    complete_network,
+    complete_tenant,
+    poll,
+)
+from ryu_vne.cli.terminal import Cell, is_abridged
 from ryu_vne.client import Client
 
 if TYPE_CHECKING:
@@ -65,13 +75,15 @@ def links(
         typer.Option(metavar="KEY", help="id, or largest first: load, capacity, reserved, free, measured, dropped."),
     ] = LinkOrder.id,
     holders: Holders = True,
+    limit: HolderLimit = None,
+    everything: Everything = False,
     watch: Watch = False,
     as_json: AsJson = False,
 ) -> None:
     """Show each link's reservations beside its traffic.
 
     All in Mbit/s. MEASURED is the busier direction, and DROPPED is what meters turned away. Load is the share that is
-    reserved. A switch's id selects its links.
+    reserved. A switch's id selects its links. A holder that is `down` carries nothing.
 
     Examples:
       ryu-vne links --used --sort load
@@ -79,17 +91,17 @@ def links(
     """
     client = Client()
 
+    def is_wanted(link: LinkDocument) -> bool:
+        return _matches(ids, link["id"], link["source"], link["target"]) and not (down and link["state"] == "up")
+
+    choice = _Choice(tenant, network, used, limit if holders or as_json else 0, is_abridged(everything, as_json))
+
     def fetch() -> list[LinkDocument]:
-        chosen = [
-            link
-            for link in client.links()
-            if _matches(ids, link["id"], link["source"], link["target"]) and not (down and link["state"] == "up")
-        ]
-        return _ordered(_held(chosen, tenant, network, used), sort.value)
+        return _ordered(choice.read(client.links, is_wanted), sort.value)
 
     def draw(chosen: list[LinkDocument]) -> str:
         headings = ["LINK (MBIT/S)", "STATE", ">CAPACITY", ">RESERVED", ">FREE", ">MEASURED", ">DROPPED"]
-        return terminal.table(headings, (row for link in chosen for row in _link_rows(link, holders)))
+        return terminal.table(headings, (row for link in chosen for row in _link_rows(link)))
 
     _report("links", fetch, draw, watch, as_json)
 
@@ -104,6 +116,8 @@ def nodes(
         NodeOrder, typer.Option(metavar="KEY", help="id, or largest first: load, capacity, reserved, free.")
     ] = NodeOrder.id,
     holders: Holders = True,
+    limit: HolderLimit = None,
+    everything: Everything = False,
     watch: Watch = False,
     as_json: AsJson = False,
 ) -> None:
@@ -115,13 +129,17 @@ def nodes(
     """
     client = Client()
 
+    def is_wanted(node: NodeDocument) -> bool:
+        return _matches(ids, node["id"]) and not (down and node["up"])
+
+    choice = _Choice(tenant, network, used, limit if holders or as_json else 0, is_abridged(everything, as_json))
+
     def fetch() -> list[NodeDocument]:
-        chosen = [node for node in client.nodes() if _matches(ids, node["id"]) and not (down and node["up"])]
-        return _ordered(_held(chosen, tenant, network, used), sort.value)
+        return _ordered(choice.read(client.nodes, is_wanted), sort.value)
 
     def draw(chosen: list[NodeDocument]) -> str:
         headings = ["NODE (CPU)", "STATE", ">CAPACITY", ">RESERVED", ">FREE"]
-        return terminal.table(headings, (row for node in chosen for row in _node_rows(node, holders)))
+        return terminal.table(headings, (row for node in chosen for row in _node_rows(node)))
 
     _report("nodes", fetch, draw, watch, as_json)
 
@@ -130,15 +148,25 @@ def _matches(patterns: Sequence[str] | None, *ids: str) -> bool:
     return not patterns or any(id == pattern or fnmatchcase(id, pattern) for id in ids for pattern in patterns)
 
 
-def _held(resources: list[Resource], tenant: str | None, network: str | None, used: bool) -> list[Resource]:
-    if tenant is None and network is None and not used:
-        return resources
-    for resource in resources:
-        reservations: list[Any] = resource["reservations"]
-        reservations[:] = [
-            held for held in reservations if tenant in (None, held["tenant"]) and network in (None, held["network"])
-        ]
-    return [resource for resource in resources if resource["reservations"]]
+@dataclass(frozen=True)
+class _Choice:
+    """Which holders to read. Naming a tenant or a network leaves out what it holds none of."""
+
+    tenant: str | None
+    network: str | None
+    used: bool
+    limit: int | None
+    abridged: bool
+
+    def read(self, route: Callable[..., list[Resource]], is_wanted: Callable[[Resource], bool]) -> list[Resource]:
+        only_held = self.used or self.tenant is not None or self.network is not None
+        return read_with_holders(
+            lambda ids, most: route(ids, tenant=self.tenant, network=self.network, holders=most),
+            lambda resource: is_wanted(resource) and (resource["holder_count"] > 0 or not only_held),
+            "id",
+            self.limit,
+            self.abridged,
+        )
 
 
 def _ordered(resources: list[Resource], key: str) -> list[Resource]:
@@ -151,19 +179,21 @@ def _ordered(resources: list[Resource], key: str) -> list[Resource]:
     return by_id if key == "id" else sorted(by_id, key=size, reverse=True)
 
 
-def _link_rows(link: LinkDocument, holders: bool) -> Iterator[list[Cell]]:
+def _link_rows(link: LinkDocument) -> Iterator[list[Cell]]:
     traffic = [_rate(link["measured"]), _rate(link["dropped"])]
     yield [link["id"], link["state"], link["capacity"], link["reserved"], link["free"], *traffic]
-    for held in link["reservations"] if holders else ():
+    for held in link["reservations"]:
         holder = f"  {held['tenant']}/{held['network']} {held['source']}-{held['target']}"
-        role = "backup" if held["backup"] else ""
+        role = "down" if not held["up"] else "backup" if held["backup"] else ""
         yield [holder, role, "", held["bandwidth"], "", _rate(held["measured"]), _rate(held["dropped"])]
+    yield from unlisted(link, link["reservations"], columns=7)
 
 
-def _node_rows(node: NodeDocument, holders: bool) -> Iterator[list[Cell]]:
+def _node_rows(node: NodeDocument) -> Iterator[list[Cell]]:
     yield [node["id"], "up" if node["up"] else "down", node["capacity"], node["reserved"], node["free"]]
-    for guest in node["reservations"] if holders else ():
+    for guest in node["reservations"]:
         yield [f"  {guest['tenant']}/{guest['network']} {guest['node']}", "", "", guest["cpu"], ""]
+    yield from unlisted(node, node["reservations"], columns=5)
 
 
 def _rate(value: float | None) -> str | None:

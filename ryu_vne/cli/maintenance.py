@@ -64,7 +64,7 @@ def drain(target: Target, dry_run: DryRun = False, as_json: AsJson = False) -> N
         say(f"{target} is drained")
 
 
-def undrain(target: Target) -> None:
+def undrain(target: Target, as_json: AsJson = False) -> None:
     """Put a drained link or switch back in use.
 
     Traffic that was moved stays where it is until a rebalance.
@@ -73,7 +73,10 @@ def undrain(target: Target) -> None:
       ryu-vne undrain s1-s2
     """
     Client().undrain(target)
-    say(f"{target} is back in use")
+    if as_json:
+        print_json({"target": target, "drained": False})
+    else:
+        say(f"{target} is back in use")
 
 
 def rebalance(dry_run: DryRun = False, as_json: AsJson = False) -> None:

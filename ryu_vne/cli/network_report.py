@@ -6,36 +6,25 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
-from ryu_vne.cli.terminal import amount, clock_time, note, print_table, say
+from ryu_vne.cli.terminal import amount, clock_time, print_table, say
 
 if TYPE_CHECKING:
     from ryu_vne.model.documents import NetworkDocument, PathDocument, VirtualLinkDocument
 
 
-def print_networks(networks: list[NetworkDocument]) -> None:
-    print_table(
-        ["NAME", "TENANT", "STATE", ">NODES", ">LINKS", ">CPU", ">MBIT/S", "ENDS (UTC)"],
-        (
-            [
-                network["name"],
-                network["tenant"],
-                network["state"],
-                len(network["nodes"]),
-                len(network["links"]),
-                sum(network["cpu"].values()),
-                sum(link["bandwidth"] for link in network["links"]),
-                clock_time(network["expires"]) if network["expires"] else None,
-            ]
-            for network in networks
-        ),
-    )
-    for network in networks:
-        if "reason" in network:
-            note(f"{network['tenant']}/{network['name']} is {network['state']}: {network['reason']}")
+def carried(links: int, down: int) -> str:
+    """What a degraded network still carries, as the end of a sentence."""
+    if not down:
+        return "but still carries all its traffic"
+    if down == links:
+        return "and carries nothing"
+    return f"and {down} of its {links} links {'carries' if down == 1 else 'carry'} nothing"
 
 
 def print_network(network: NetworkDocument, verdict: str | None = None) -> None:
-    say(f"{network['name']} {verdict or 'is ' + network['state']}")
+    down = sum(not link["up"] for link in network["links"])
+    effect = f", {carried(len(network['links']), down)}" if down or (not verdict and "reason" in network) else ""
+    say(f"{network['name']} {verdict or 'is ' + network['state']}{effect}")
     if "reason" in network:
         say(f"Degraded: {network['reason']}")
     money = f"cost {amount(network['cost'])}, revenue {amount(network['revenue'])}"
@@ -48,7 +37,7 @@ def print_network(network: NetworkDocument, verdict: str | None = None) -> None:
     print_table(["NODE", "HOST", ">CPU"], ([id, host, network["cpu"][id]] for id, host in network["nodes"].items()))
     for link in network["links"]:
         say()
-        say(f"{link['source']} - {link['target']}: {amount(link['bandwidth'])} Mbit/s")
+        say(f"{link['source']} - {link['target']}: {amount(link['bandwidth'])} Mbit/s{'' if link['up'] else ', down'}")
         for line in _link_lines(link):
             say(f"  {line}")
     if network.get("addresses"):
@@ -61,11 +50,11 @@ def print_network(network: NetworkDocument, verdict: str | None = None) -> None:
             say(f"  {rule['rule']}")
 
 
-def print_suggestion(request: dict[str, Any]) -> None:
+def print_request(request: dict[str, Any], comment: str) -> None:
     """As a request file, so that it can be saved and submitted."""
     import yaml
 
-    print("# This smaller request fits now:")
+    say(f"# {comment}")
     print(yaml.safe_dump(request, default_flow_style=None, sort_keys=False), end="", flush=True)
 
 

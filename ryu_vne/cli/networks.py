@@ -1,4 +1,4 @@
-"""A tenant's commands: submit, apply, list, show, renew, delete."""
+"""A tenant's commands: submit, apply, show, renew, delete."""
 
 import sys
 from collections.abc import Iterator
@@ -8,19 +8,24 @@ from typing import Annotated, Any
 import typer
 
 from ryu_vne.cli.errors import Failure
-from ryu_vne.cli.network_report import print_network, print_networks, print_suggestion
-from ryu_vne.cli.remote import AsJson, DryRun, ForTenant, complete_network
+from ryu_vne.cli.network_report import print_network, print_request
+from ryu_vne.cli.remote import AsJson, DryRun, ForTenant, complete_network, networks_named
 from ryu_vne.cli.terminal import clock_time, note, print_json, say
 from ryu_vne.client import ApiError, Client
 from ryu_vne.model.tenant import OPERATOR
 
 # Well past what the controller takes, and short of filling memory.
 _MAX_STDIN_BYTES = 16 * 1024 * 1024
+_LONGEST_NAME = 128
 
 RequestFile = Annotated[str, typer.Argument(metavar="FILE", help="The request; - for standard input.")]
 Name = Annotated[str, typer.Argument(metavar="NAME", help="The network's name.", autocompletion=complete_network)]
 Algorithm = Annotated[
     str | None, typer.Option("--algorithm", "-a", metavar="NAME", help="An algorithm other than the controller's own.")
+]
+IfMatch = Annotated[
+    str | None,
+    typer.Option(metavar="ETAG", help="Only if nobody has changed it since `show --request` printed this tag."),
 ]
 
 
@@ -50,6 +55,7 @@ def apply(
     file: RequestFile,
     dry_run: DryRun = False,
     algorithm: Algorithm = None,
+    if_match: IfMatch = None,
     tenant: ForTenant = None,
     as_json: AsJson = False,
 ) -> None:
@@ -60,32 +66,18 @@ def apply(
     Examples:
       ryu-vne apply blue.yaml --dry-run
       ryu-vne apply blue.yaml
+      ryu-vne apply blue.yaml --if-match 5c1f0e8a7b93d246
     """
     request = _read_request(file)
     with explaining_rejection(request, as_json):
-        network = Client().apply(request, dry_run, algorithm=algorithm, tenant=tenant)
+        network = Client().apply(request, dry_run, algorithm=algorithm, tenant=tenant, if_match=if_match)
     print_booked(network, dry_run, as_json)
-
-
-def list_networks(tenant: ForTenant = None, as_json: AsJson = False) -> None:
-    """List your networks; for the operator, everyone's.
-
-    Examples:
-      ryu-vne list
-      ryu-vne list --tenant acme --json
-    """
-    networks = Client().networks(tenant=tenant)
-    if as_json:
-        print_json({"networks": networks})
-    elif networks:
-        print_networks(networks)
-    else:
-        note("No networks.")
 
 
 def show(
     name: Name,
     rules: Annotated[bool, typer.Option(help="Include its OpenFlow rules.")] = True,
+    request: Annotated[bool, typer.Option("--request", help="Print what was asked for, as a file for apply.")] = False,
     tenant: ForTenant = None,
     as_json: AsJson = False,
 ) -> None:
@@ -93,13 +85,17 @@ def show(
 
     Examples:
       ryu-vne show blue
+      ryu-vne show blue --request > blue.yaml
       ryu-vne show blue --tenant acme --no-rules
     """
     client = Client()
     with _pointing_to_owner(client, name, tenant):
-        network = client.network(name, rules=rules, tenant=tenant)
+        network = client.network(name, rules=rules and not request, tenant=tenant)
     if as_json:
-        print_json(network)
+        print_json(network["request"] if request else network)
+    elif request:
+        options = f"--if-match {network['etag'][1:-1]}{f' --tenant {tenant}' if tenant else ''}"
+        print_request(network["request"], f"To change it, unless somebody else has: ryu-vne apply FILE {options}")
     else:
         print_network(network)
 
@@ -109,6 +105,7 @@ def renew(
     duration: Annotated[
         str | None, typer.Option(metavar="TIME", help="From now: seconds, 90min, 2h. By default, the request's own.")
     ] = None,
+    if_match: IfMatch = None,
     tenant: ForTenant = None,
     as_json: AsJson = False,
 ) -> None:
@@ -120,14 +117,14 @@ def renew(
     """
     client = Client()
     with _pointing_to_owner(client, name, tenant):
-        network = client.renew(name, duration, tenant=tenant)
+        network = client.renew(name, duration, tenant=tenant, if_match=if_match)
     if as_json:
         print_json(network)
     else:
         say(f"{name} ends at {clock_time(network['expires'])} UTC" if network["expires"] else f"{name} has no lease")
 
 
-def delete(name: Name, tenant: ForTenant = None) -> None:
+def delete(name: Name, if_match: IfMatch = None, tenant: ForTenant = None, as_json: AsJson = False) -> None:
     """Delete a network and free what it holds.
 
     Examples:
@@ -136,8 +133,11 @@ def delete(name: Name, tenant: ForTenant = None) -> None:
     """
     client = Client()
     with _pointing_to_owner(client, name, tenant):
-        client.delete(name, tenant=tenant)
-    say(f"{name} is deleted")
+        client.delete(name, tenant=tenant, if_match=if_match)
+    if as_json:
+        print_json({"name": name, "deleted": True})
+    else:
+        say(f"{name} is deleted")
 
 
 def print_booked(network: Any, dry_run: bool, as_json: bool) -> None:
@@ -174,7 +174,7 @@ def explaining_rejection(request: dict[str, Any], as_json: bool) -> Iterator[Non
             smaller = {"suggestion": error.suggestion} if error.suggestion else {}
             print_json({"name": request["name"], "accepted": False, "reason": error.detail, **smaller})
         elif error.suggestion:
-            print_suggestion(error.suggestion)
+            print_request(error.suggestion, "This smaller request fits now:")
         raise typer.Exit(1) from None
 
 
@@ -185,7 +185,7 @@ def _pointing_to_owner(client: Client, name: str, tenant: str | None) -> Iterato
         yield
     except ApiError as error:
         if error.status == 404 and tenant is None and client.me()["name"] == OPERATOR:
-            owners = [network["tenant"] for network in client.networks() if network["name"] == name]
-            if owners:
+            found = networks_named(client, name) if name.isprintable() and len(name) <= _LONGEST_NAME else []
+            if owners := [network["tenant"] for network in found if network["name"] == name]:
                 raise Failure(f"{error.detail}; add --tenant {' or --tenant '.join(owners)}") from None
         raise

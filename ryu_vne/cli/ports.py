@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ryu_vne.cli.holders import HolderLimit, read_with_holders, unlisted
 from ryu_vne.cli.networks import explaining_rejection, print_booked
-from ryu_vne.cli.remote import AsJson, DryRun, ForTenant, completer
-from ryu_vne.cli.terminal import Cell, natural_order, note, print_json, print_table
+from ryu_vne.cli.remote import AsJson, DryRun, Everything, ForTenant, completer, networks_named
+from ryu_vne.cli.terminal import Cell, is_abridged, natural_order, note, print_json, print_table
 from ryu_vne.client import ApiError, Client
 from ryu_vne.model import InputError
 
@@ -19,18 +20,28 @@ if TYPE_CHECKING:
 
 HUB = "hub"
 
-complete_port = completer(lambda client: (port["name"] for port in client.ports()))
+complete_port = completer(lambda client, _: (port["name"] for port in client.ports(holders=0)))
 
 
-def ports(tenant: ForTenant = None, as_json: AsJson = False) -> None:
+def ports(
+    tenant: ForTenant = None, limit: HolderLimit = None, everything: Everything = False, as_json: AsJson = False
+) -> None:
     """List the access ports, what is booked on each, and by whom.
 
     A request, or `connect`, calls a port by the name in the first column. A tenant sees those that it may use.
 
     Examples:
       ryu-vne ports
+      ryu-vne ports --limit 0
     """
-    found = Client().ports(tenant=tenant)
+    client = Client()
+    found = read_with_holders(
+        lambda switches, most: client.ports(switches, tenant=tenant, holders=most),
+        lambda port: True,
+        "switch",
+        limit,
+        is_abridged(everything, as_json),
+    )
     if as_json:
         print_json({"ports": found})
     elif found:
@@ -69,7 +80,7 @@ def connect(
     client, hub = Client(), next(hub for hub in (HUB + "_" * length for length in count()) if hub not in ports)
     owner = tenant or client.me()["name"]
     if name is None:
-        taken = {network["name"] for network in client.networks(tenant=owner)}
+        taken = {network["name"] for network in networks_named(client, "lan", owner)}
         name = next(free for number in count(1) if (free := f"lan{number}") not in taken)
     star: dict[str, Any] = {
         "name": name,
@@ -100,3 +111,4 @@ def _rows(port: PortDocument) -> Iterator[list[Cell]]:
     for user in port["endpoints"]:
         tag = "untagged" if user["vlan"] is None else f"VLAN {user['vlan']}"
         yield [f"  {user['tenant']}/{user['network']} {user['node']}", tag, "", "", "", user["bandwidth"], ""]
+    yield from unlisted(port, port["endpoints"], columns=7)

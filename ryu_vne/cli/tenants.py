@@ -94,7 +94,7 @@ def quota(
     if changes and name is None:
         raise InputError("name the tenant whose quota is to change")
     client = Client()
-    tenant = client.me()
+    tenant: TenantDocument = client.me()
     if name is not None and name != tenant["name"]:
         tenant = client.tenant(name)
     if changes:
@@ -116,7 +116,9 @@ def rotate(name: Name, as_json: AsJson = False) -> None:
 
 
 def remove(
-    name: Name, force: Annotated[bool, typer.Option("--force", help="Delete its networks too.")] = False
+    name: Name,
+    force: Annotated[bool, typer.Option("--force", help="Delete its networks too.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Remove a tenant.
 
@@ -124,7 +126,10 @@ def remove(
       ryu-vne tenant remove acme --force
     """
     Client().remove_tenant(name, force=force)
-    say(f"{name} is removed")
+    if as_json:
+        print_json({"name": name, "removed": True})
+    else:
+        say(f"{name} is removed")
 
 
 def _limits(**given: str | None) -> dict[str, Any]:

@@ -14,7 +14,10 @@ from ryu_vne.model.words import printable
 
 _GAP = "  "
 _LEAST_FIRST_WIDTH = 16
-_STATE_COLOURS = {"degraded": "red", "down": "red", "damped": "yellow", "drained": "yellow", "unknown": "yellow"}
+_STATE_COLOURS = {
+    **dict.fromkeys(("down", "degraded, down", "degraded, partly down"), "red"),
+    **dict.fromkeys(("degraded", "damped", "drained", "unknown"), "yellow"),
+}
 
 Cell = str | float | None
 
@@ -29,6 +32,11 @@ def note(text: str) -> None:
 
 def print_json(document: object, *, one_line: bool = False) -> None:
     print(json.dumps(document, indent=None if one_line else 2), flush=True)
+
+
+def is_abridged(everything: bool, as_json: bool) -> bool:
+    """A long list is cut short only for a person: a program gets it whole."""
+    return not (everything or as_json) and sys.stdout.isatty()
 
 
 def amount(value: float | None) -> str:

@@ -20,6 +20,7 @@ CONNECT_SECONDS = 5.0
 # With other controllers to turn to, a silent one is given less time.
 PROBE_SECONDS = 1.0
 RETRY_SECONDS = 0.1
+BUSY_SECONDS = 1.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,11 +57,22 @@ class Transport:
         self._local_token = local_token
         self._tls = _tls_context(ca) if any(address.scheme == "https" for address in addresses) else None
         self._timeout = timeout
-        self._patience = patience if len(addresses) > 1 else 0
+        self._patience = patience
 
     def send(self, message: Message) -> Any:
-        """The leader's answer, tried again for as long as a takeover may be under way."""
+        """The leader's answer, asked for again while it is busy with other large ones."""
         deadline = time.monotonic() + self._patience
+        while True:
+            try:
+                return self._send_to_leader(message)
+            except ApiError as error:
+                if "busy" not in error.problem or time.monotonic() + BUSY_SECONDS > deadline:
+                    raise
+            time.sleep(BUSY_SECONDS)
+
+    def _send_to_leader(self, message: Message) -> Any:
+        """Tried again for as long as a takeover may be under way."""
+        deadline = time.monotonic() + (self._patience if len(self._addresses) > 1 else 0)
         answer_lost = False
         while True:
             standby: ApiError | None = None
@@ -77,7 +89,7 @@ class Transport:
                 except ApiError as error:
                     if answer_lost and error.status == message.already_done:
                         return None
-                    if answer_lost and error.status == 409:
+                    if answer_lost and error.status in (409, 412):
                         raise _with_remarks(error, "the answer to an earlier try was lost") from None
                     if "leader" not in error.problem:
                         raise
