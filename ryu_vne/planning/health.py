@@ -1,7 +1,7 @@
 """What is wrong with each network, judged from the topology as it is now."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from typing import TypeVar
 
 from ryu_vne.inventory.topology import Topology
@@ -25,10 +25,16 @@ class Health:
         # Where capacity has fallen below the bookings, the newest networks give way.
         self.evicted: dict[tuple[NetworkKey, int], set[Cable]] = {}
         self._shortages: dict[NetworkKey, str] = {}
+        self._has_overbooking = False
         if topology.is_complete:
             self._evict()
             self._find_cpu_shortage()
             self._find_port_shortage()
+
+    @property
+    def outlasts_bookings(self) -> bool:
+        """Whether it holds for as long as the topology does: no new booking takes a faulty port, or too much."""
+        return not (self._port_faults or self._has_overbooking)
 
     def suspects(self) -> set[NetworkKey]:
         """Every network that has a `reason`, but for those that only lack a route. There may be more."""
@@ -136,5 +142,7 @@ class Health:
                 elif port in left:
                     self._shortages[network.key] = f"{self.topology.describe(port)} has less bandwidth than is booked"
 
-    def _users(self, index: dict[K, set[NetworkKey]], places: Iterable[K]) -> list[Network]:
+    def _users(self, index: dict[K, set[NetworkKey]], places: Collection[K]) -> list[Network]:
+        """The networks on places that are overbooked."""
+        self._has_overbooking |= bool(places)
         return self._oldest_first(set().union(*(index[place] for place in places)))

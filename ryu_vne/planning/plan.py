@@ -1,5 +1,7 @@
 """From a request to a network that fits, with its ports and ids chosen. The caller runs the searches."""
 
+from collections.abc import Container
+
 from ryu_vne.embedding import Options
 from ryu_vne.inventory.topology import Topology
 from ryu_vne.model import Request, Result, violation
@@ -56,13 +58,14 @@ class Plan:
             reason = f"{result.reason}{_aside(self._past_share + self._closed)}"
             tenant_reason = f"{decision.tenant_reason}{_aside(self._past_share)}"
             raise Rejected(self.exhausted or reason, self.exhausted or tenant_reason)
-        rest = remainder(self._room(free), self._request)
+        room = self._room(free, set(result.embedding.nodes.values()))
+        rest = remainder(room, self._request)
         if rest.request.links != result.request.links or rest.obstacle:
             return None
         if violation(rest.ledger, rest.request, result.embedding):
             return None
         try:
-            return self._build(free, rest, result)
+            return self._build(free, room, rest, result)
         except Exhausted as error:
             if error.dpid in self._full_switches:
                 raise Rejected(str(error)) from None
@@ -73,7 +76,8 @@ class Plan:
                 self._full_switches[error.dpid] = str(error)
         return None
 
-    def _room(self, free: Availability) -> Room:
+    def _room(self, free: Availability, hosts: Container[str] | None = None) -> Room:
+        """With `hosts`, only those switches are offered."""
         if self._last_room and self._last_room[0] == free.version:
             return self._last_room[1]
         request, old, allowance = self._request, self._old, self._allowance(free)
@@ -86,6 +90,8 @@ class Plan:
         barred: dict[str, str] = {}
         widest_port: dict[bool, dict[str, float]] = {node.untagged: {} for node in request.nodes}
         for dpid, node in free.topology.nodes.items():
+            if hosts is not None and node.id not in hosts:
+                continue
             reason = "the switch failed lately" if dpid in self.avoid else self._full_switches.get(dpid)
             if reason := reason or allowance.cannot_host(dpid, lan=request.lan):
                 barred[node.id] = reason
@@ -100,11 +106,11 @@ class Plan:
         self._last_room = free.version, Room(ledger, barred, widest_port, port_room, named, standing)
         return self._last_room[1]
 
-    def _build(self, free: Availability, rest: Remainder, result: Result) -> Network:
+    def _build(self, free: Availability, room: Room, rest: Remainder, result: Result) -> Network:
         assert result.embedding is not None
         request, allowance = self._request, self._allowance(free)
         assembly = Assembly(allowance, request, self._old, rest, result.embedding)
-        wires = assembly.wires(self._room(free).named)
+        wires = assembly.wires(room.named)
         details = {name: value for name, value in result.details.items() if name in ("backtrack_free", "optimal")}
         found = result.algorithm, result.seconds, self._created
         network = Network(self._tenant, request, assembly.hosts, wires, *found, details=details, lan=assembly.lan())

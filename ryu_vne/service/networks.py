@@ -15,6 +15,7 @@ from ryu_vne.planning.health import Health
 from ryu_vne.service.errors import NotFound, NotLeader, Unavailable
 from ryu_vne.service.journal import DEPOSED, Journal
 from ryu_vne.service.locks import NetworkLocks
+from ryu_vne.service.network_index import NetworkIndex
 from ryu_vne.service.runtime import Runtime
 from ryu_vne.store import Batch
 
@@ -29,6 +30,7 @@ class Networks:
         self, inventory: Inventory, bookings: Bookings, installer: Installer, journal: Journal, runtime: Runtime
     ) -> None:
         self.by_key: dict[NetworkKey, Network] = {}
+        self.index = NetworkIndex()
         self.lan_keys: dict[int, NetworkKey] = {}
         self.leases: dict[NetworkKey, float] = {}
         self.lock, self.book = NetworkLocks(runtime), bookings.book
@@ -38,7 +40,8 @@ class Networks:
         self._ages: dict[NetworkKey, int] = {}
         self._arrivals = count()
         self._lacking_routes: set[NetworkKey] = set()
-        self._health: tuple[int, Health] | None = None
+        self._version = 0
+        self._health: tuple[object, Health] | None = None
 
     def adopt(self, network: Network) -> None:
         """Take on a network from the store, which is booked and has its rules already. The oldest comes first."""
@@ -58,10 +61,12 @@ class Networks:
         return [self.by_key[key] for key in sorted(filter(self.by_key.__contains__, keys), key=self._ages.__getitem__)]
 
     def health(self) -> Health:
-        topology, version = self._inventory.topology, self._bookings.version
-        if not (self._health and self._health[0] == version and self._health[1].topology is topology):
-            self._health = version, Health(topology, self._bookings, self.oldest_first)
-        return self._health[1]
+        topology, version = self._inventory.topology, (self._bookings.version, self._version)
+        judged, health = self._health or (None, None)
+        if not (health and health.topology is topology and (judged == version or health.outlasts_bookings)):
+            health = Health(topology, self._bookings, self.oldest_first)
+            self._health = version, health
+        return health
 
     def fault(self, network: Network, health: Health) -> str | None:
         """Why the network is degraded, if it is."""
@@ -121,9 +126,10 @@ class Networks:
             self._put(key, None)
 
     def _put(self, key: NetworkKey, network: Network | None) -> None:
-        self._health = None
+        self._version += 1
         self._lacking_routes.discard(key)
         self.leases.pop(key, None)
+        self.index.replace(self.by_key.get(key), network)
         if (old := self.by_key.get(key)) and old.lan:
             del self.lan_keys[old.lan.id]
         if network is None:
