@@ -11,7 +11,7 @@ from tests.support.labs import fat_tree
 FAT_TREE = fat_tree(8)
 
 
-def five_nodes(name, seed):
+def five_nodes(name, seed, lan_share=0):
     """Connected: a random tree, and each other pair with probability 0.25. That is 5.5 links on average."""
     draw = random.Random(f"{seed}/{name}")
     pairs = {(draw.randrange(node), node) for node in range(1, 5)}
@@ -20,14 +20,18 @@ def five_nodes(name, seed):
         "name": name,
         "nodes": [{"id": f"v{node}", "cpu": draw.randint(1, 8)} for node in range(5)],
         "links": [{"source": f"v{a}", "target": f"v{b}", "bandwidth": draw.randint(1, 20)} for a, b in sorted(pairs)],
+        **({"lan": True} if draw.random() < lan_share else {}),
     }
 
 
-def fill(lab, first, last, seed, clients=4):
+def fill(lab, first, last, seed, clients=4, lan_share=0):
     """Submit networks n{first} to n{last - 1}. Returns submits a second."""
     started = time.monotonic()
     with ThreadPoolExecutor(clients) as pool:
-        list(pool.map(lambda number: lab.client.submit(five_nodes(f"n{number}", seed)), range(first, last)))
+        for _ in pool.map(
+            lambda n: lab.client.submit(five_nodes(f"n{n}", seed, lan_share))["name"], range(first, last)
+        ):
+            pass
     return (last - first) / (time.monotonic() - started)
 
 
