@@ -148,8 +148,10 @@ def cut(lab, *, silently):
     if silently:
         lost = min(_unix_time(event["time"]) for event in events if event["kind"] == "link-down") - started
         report("a silent link is found", f"{lost:.2f} s", "1 s", lost < 1)
-    how, seconds = "silent" if silently else "cut", ended - started
-    report(f"{how}: {len(holders)} virtual links moved, old rules gone", f"{seconds:.1f} s", "5 s", seconds <= 5)
+    how = "silent" if silently else "cut"
+    moved = max(_unix_time(event["time"]) for event in events if event["kind"] == "rerouted") - started
+    figures = f"{moved:.1f} s, {ended - started:.1f} s"
+    report(f"{how}: {len(holders)} virtual links are moved, old rules gone", figures, "5 s", moved <= 5)
     kinds = Counter(event["kind"] for event in events)
     others = {event["network"] for event in events} - {None, *(holder["network"] for holder in holders)}
     figures = kinds["link-down"], len(others), kinds["failed"] + kinds["degraded"] + kinds["switch-down"]

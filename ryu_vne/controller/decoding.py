@@ -15,7 +15,7 @@ from ryu_vne.controller.encoding import ETH_VLAN
 from ryu_vne.controller.framework import ofp
 from ryu_vne.controller.matches import read_match
 from ryu_vne.controller.session import Answer
-from ryu_vne.dataplane.rules import ANY_BURST, COOKIE, RECURRING, Action, Bucket, Flow, Group, Meter
+from ryu_vne.dataplane.rules import ANY_BURST, COOKIE, RECURRING, Action, Bucket, Flow, Group, Meter, action
 from ryu_vne.dataplane.switches import MeterUse, SwitchUnreachable
 from ryu_vne.inventory.traffic import MeterCount
 
@@ -129,7 +129,7 @@ def _instructions(raw: bytes) -> tuple[Action, ...]:
     for first, last in records(raw, 0, len(raw), length_at=2):
         kind, value = unpack_from("!H2xI", raw, first)
         if kind == ofp.OFPIT_METER:
-            actions.append(Action("meter", value))
+            actions.append(action("meter", value))
         elif kind == ofp.OFPIT_WRITE_METADATA:
             actions.append(Action("write_metadata", *unpack_from("!QQ", raw, first + 8)))
         elif kind == ofp.OFPIT_GOTO_TABLE:
@@ -137,16 +137,16 @@ def _instructions(raw: bytes) -> tuple[Action, ...]:
         # Some switches list a drop so. We put nothing in the action set, so clearing it changes nothing.
         elif kind != ofp.OFPIT_CLEAR_ACTIONS:
             actions += _actions(raw, first + 8, last) if kind == ofp.OFPIT_APPLY_ACTIONS else [_OTHER]
-    return tuple(sorted(actions, key=lambda action: _ORDER.get(action.kind, 0)))
+    return tuple(sorted(actions, key=lambda each: _ORDER.get(each.kind, 0)))
 
 
 def _actions(body: bytes, start: int, end: int) -> Iterator[Action]:
     for first, _ in records(body, start, end, length_at=2):
         kind, value = unpack_from("!H2xI", body, first)
         if kind == ofp.OFPAT_OUTPUT:
-            yield Action("output", value)
+            yield action("output", value)
         elif kind == ofp.OFPAT_SET_FIELD and value == ofp.OXM_OF_VLAN_VID:
-            yield Action("set_vlan", unpack_from("!H", body, first + 8)[0] & 0xFFF)
+            yield action("set_vlan", unpack_from("!H", body, first + 8)[0] & 0xFFF)
         elif kind == ofp.OFPAT_SET_FIELD and value == ofp.OXM_OF_VLAN_PCP:
             yield Action("set_pcp", body[first + 8])
         elif kind == ofp.OFPAT_GROUP:

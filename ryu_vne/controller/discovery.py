@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import filterfalse
@@ -28,6 +28,9 @@ REPLIES = 5
 CHECK_SECONDS = 2.0
 # A port that sends more frames than this to us in a round is muted.
 MOST_FRAMES = 200
+
+# By dpid, calls that wait for a switch to answer a barrier.
+Pulses = dict[int, Callable[[], object]]
 
 
 class Discovery:
@@ -100,10 +103,13 @@ class Discovery:
             for cable, record in self._discovered.cables.items()
             if record.state != "down" and self._is_watched(cable)
         ]
-        for cable in watched:
-            if not self._crossed_since(cable, self._last_beat) and cable not in self._suspects:
-                self._suspects.add(cable)
-                self._service.runtime.spawn(partial(self._investigate, cable, self._last_beat))
+        overdue = {cable for cable in watched if not self._crossed_since(cable, self._last_beat)} - self._suspects
+        # Behind a busy switch all its links are overdue, and one barrier tells.
+        with suppress(SwitchUnreachable):
+            pulses = self._pulses(port for cable in overdue for port in cable)
+            self._suspects |= overdue
+            for cable in overdue:
+                self._service.runtime.spawn(partial(self._investigate, cable, self._last_beat, pulses))
         if now >= self._last_beat + BEAT_SECONDS:
             self._last_beat = now
             self._send(Probe(port) for cable in watched for port in cable if self._service.may_link(port))
@@ -163,12 +169,12 @@ class Discovery:
             for dpid, messages in batches.items():
                 self._channel.session(dpid).post(b"".join(messages))
 
-    def _investigate(self, cable: Cable, since: float) -> None:
+    def _investigate(self, cable: Cable, since: float, pulses: Pulses) -> None:
         answering = True
         try:
             for attempt in range(RETRIES + 1):
-                for wait in [self._channel.session(port.dpid).pulse() for port in cable]:
-                    wait()
+                for port in cable:
+                    pulses[port.dpid]()
                 if attempt == RETRIES or self._crossed_since(cable, since):
                     break
                 probes = [Probe(port) for port in cable if self._service.may_link(port)]
@@ -180,6 +186,7 @@ class Discovery:
                         self._service.audit.mend(port.dpid)
                 self._send(probes)
                 self._service.runtime.sleep(RETRY_SECONDS)
+                pulses = self._pulses(cable)
         except SwitchUnreachable:
             answering = False
         finally:
@@ -189,6 +196,9 @@ class Discovery:
             why = "probes no longer cross it" if answering else "its switch does not answer"
             self._discovered.cable_lost(cable, why, presumed=not answering)
             self._service.handle_link_events()
+
+    def _pulses(self, ports: Iterable[Port]) -> Pulses:
+        return {dpid: self._channel.session(dpid).pulse() for dpid in {port.dpid for port in ports}}
 
     def _is_watched(self, cable: Cable) -> bool:
         return cable[0].dpid in self._listening and cable[1].dpid in self._listening

@@ -12,7 +12,7 @@ T = TypeVar("T")
 LOG = logging.getLogger("ryu_vne")
 # Long work runs for a slice. Then everything else does, until a turn of the hub is idle or its time is up.
 SLICE_SECONDS = 0.003
-URGENT_SECONDS = 0.006
+URGENT_SECONDS = 0.02
 IDLE_TURN_SECONDS = 0.0001
 # Each turn of the hub reads every socket. Of a turn that takes longer than this, only this much counts as listening.
 LONGEST_TURN_SECONDS = 0.1

@@ -5,7 +5,7 @@ from typing import Any
 
 from ryu_vne.controller.encoding import ETH_LLDP
 from ryu_vne.controller.framework import ofp
-from ryu_vne.dataplane.rules import RECURRING, Field, Match
+from ryu_vne.dataplane.rules import RECURRING, Field, Match, port_and_vlan
 
 # The fields that we write, each with the bits that it has.
 _FIELDS: dict[int, tuple[Any, int]] = {
@@ -57,4 +57,6 @@ def _as_we_write_it(fields: dict[str, Field]) -> Match | None:
             return None
     if is_untagged != bool(kind) or (kind and kind[1:] != (ETH_LLDP, None)):
         return None
+    if port and not (fields or is_untagged):
+        return port_and_vlan(port.value, vlan)
     return Match(port.value if port else None, vlan, is_untagged, fields=tuple(fields[name] for name in sorted(fields)))

@@ -5,7 +5,18 @@ from collections.abc import Collection, Iterable
 
 from ryu_vne.dataplane.lan import lan_rules
 from ryu_vne.dataplane.routes import Actions, Bursts, Placed, enter, last_hops, send, tagged_flow, toward, transit
-from ryu_vne.dataplane.rules import CONTROLLER_PORT, Action, Field, Flow, Match, Priority, Table, Tables
+from ryu_vne.dataplane.rules import (
+    CONTROLLER_PORT,
+    Action,
+    Field,
+    Flow,
+    Match,
+    Priority,
+    Table,
+    Tables,
+    action,
+    port_and_vlan,
+)
 from ryu_vne.model.network import End, Network, Wire
 
 # A multicast address that bridges pass on, as they do not pass LLDP's own.
@@ -47,12 +58,12 @@ def _wire_rules(network: Network, bursts: Bursts, unlike: Network | None) -> Pla
 
 def _one_way(wire: Wire) -> Placed:
     source, in_port = wire.source, wire.source.port.number
-    admit: Actions = (Action("meter", source.meter),)
+    admit: Actions = (action("meter", source.meter),)
     if source.vlan is None:
         admit += (Action("push_vlan"),)
     onward = _deliver(wire.target, in_port) if wire.is_local else enter(wire, in_port)
     priority = Priority.UNTAGGED if source.vlan is None else Priority.TAGGED
-    yield source.port.dpid, Flow(priority, Match(in_port, source.vlan), admit + onward)
+    yield source.port.dpid, Flow(priority, port_and_vlan(in_port, source.vlan), admit + onward)
     yield from transit(wire)
     for hop in last_hops(wire):
         yield tagged_flow(hop.far, hop.vlan, _deliver(wire.target))

@@ -5,7 +5,19 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from ryu_vne.dataplane.rules import IN_PORT, RECURRING, Action, Bucket, Flow, Group, Match, Meter, Priority, Rule
+from ryu_vne.dataplane.rules import (
+    IN_PORT,
+    RECURRING,
+    Action,
+    Bucket,
+    Flow,
+    Group,
+    Meter,
+    Priority,
+    Rule,
+    action,
+    port_and_vlan,
+)
 from ryu_vne.model.burst import burst_kbit
 from ryu_vne.model.network import Hop, Port, Wire
 
@@ -53,13 +65,13 @@ def toward(port: int, in_port: int | None) -> int:
 
 
 def tagged_flow(port: Port, vlan: int, actions: Actions) -> tuple[int, Flow]:
-    return port.dpid, Flow(Priority.TAGGED, Match(port.number, vlan), actions)
+    return port.dpid, Flow(Priority.TAGGED, port_and_vlan(port.number, vlan), actions)
 
 
 # Every switch uses the same few VLANs and ports, so sharing saves both time and memory.
 @lru_cache(maxsize=RECURRING)
 def send(vlan: int, port: int) -> Actions:
-    return Action("set_vlan", vlan), Action("output", port)
+    return action("set_vlan", vlan), action("output", port)
 
 
 def _onto(hop: Hop) -> Actions:

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from enum import IntEnum
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from ryu_vne.model.lan import mac_text
@@ -49,6 +50,10 @@ class Action(NamedTuple):
         return f"{self.kind}:{value}" if value else self.kind
 
 
+# The same few recur in every switch's rules.
+action = lru_cache(maxsize=RECURRING)(Action)
+
+
 class Field(NamedTuple):
     name: Literal["eth_dst", "eth_src", "metadata", "vlan_pcp", "vlan_vid"]
     value: int
@@ -75,6 +80,12 @@ class Match(NamedTuple):
         if self.foreign:
             fields.append(f"match={self.foreign.hex()}")
         return ",".join([*fields, *map(str, self.fields)]) or "any"
+
+
+@lru_cache(maxsize=RECURRING)
+def port_and_vlan(in_port: int | None, vlan: int | None) -> Match:
+    """The commonest match, shared: that saves memory, and two rules that share one are quicker to compare."""
+    return Match(in_port, vlan)
 
 
 class Flow(NamedTuple):

@@ -17,6 +17,8 @@ _SHORT_OF_CPU = 0.5
 _CPU_TOLL, _WIDE_LINK_TOLL = 5, 8
 # The CPU that is free on all but the roomiest hosts hints at how large virtual nodes get.
 _ROOMY_QUANTILE = 0.85
+# A link has ample room with this many times the widest wire free.
+_AMPLE = 100
 
 
 class Care:
@@ -34,6 +36,11 @@ class Care:
             return np.where(allowed, 0.0, NEVER)
         tolls = np.where(allowed, _tolls(self._problem), NEVER)
         return np.where(allowed, tolls - tolls.min(axis=1, keepdims=True), NEVER)
+
+    def packs_links(self) -> bool:
+        """Packing keeps some links wide. Where they are wide anyway, it only puts many wires behind one failure."""
+        problem = self._problem
+        return self.cpu_is_short and bool(problem.graph.free.max(initial=0) < _AMPLE * problem.widest.max())
 
     def frugal(self) -> Floats:
         """Keep to the outskirts, since only well connected hosts suit dense requests."""

@@ -47,7 +47,7 @@ class Search:
         self._thoroughness = _THOROUGHNESS if len(problem.around) <= _SMALL_SUBSTRATE else 1
         self._ceiling, self._turn, self._work_a_width = NEVER, 0, 0.0
         # Under tolls narrow wires take long ways round, which must not use up the wide links.
-        problem.demand = problem.demand._replace(toll=self._care.tolls(), best_fit=self._care.cpu_is_short)
+        problem.demand = problem.demand._replace(toll=self._care.tolls(), best_fit=self._care.packs_links())
 
     @property
     def found(self) -> bool:
