@@ -12,12 +12,13 @@ from ryu_vne.dataplane.rules import Flow
 from ryu_vne.dataplane.switches import Refused, SwitchUnreachable
 
 NOT_OURS = "is no longer ours: this controller has stopped leading"
+LONGEST_GATHERING_SECONDS = 0.1
 
 
 class Batch:
-    """It leaves when the tasks that are ready to run have had their turn, or when told to."""
+    """It gathers changes until ready tasks have had their turn, and the switch has done the one `ahead`."""
 
-    def __init__(self, session: Session, leads: Callable[[], bool]) -> None:
+    def __init__(self, session: Session, leads: Callable[[], bool], ahead: "Batch | None") -> None:
         self.session, self._leads = session, leads
         self._changes: dict[Hashable, Change] = {}
         self._sent: list[Change | None] = []
@@ -25,7 +26,7 @@ class Batch:
         self._errors: dict[Hashable, str] = {}
         self._failure: str | None = None
         self._done = eventlet.Event()
-        eventlet.spawn_n(self._run)
+        eventlet.spawn_n(self._run, ahead and ahead._done)
 
     def join(self, changes: Sequence[Change]) -> Callable[[], Refused] | None:
         """None if the batch has left, or already changes one of these rules: the order of the two would be lost."""
@@ -52,8 +53,10 @@ class Batch:
             self._failure = NOT_OURS
         self._answers = session.ask(messages)
 
-    def _run(self) -> None:
+    def _run(self, ahead_done: Any) -> None:
         try:
+            if ahead_done and not self._answers:
+                ahead_done.wait(LONGEST_GATHERING_SECONDS)
             self.leave()
             assert self._answers
             for change, answer in zip(self._sent, self._answers(), strict=True):

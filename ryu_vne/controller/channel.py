@@ -40,7 +40,7 @@ class Channel:
             batch = self._batches.get(dpid)
             wait = batch.join(changes) if batch and batch.session is self.session(dpid) else None
             while wait is None:
-                batch = self._batches[dpid] = Batch(self._in_turn(dpid), self._leads)
+                batch = self._batches[dpid] = Batch(self._in_turn(dpid), self._leads, batch)
                 wait = batch.join(changes)
         except SwitchUnreachable as error:
             return _raising(error)
@@ -91,7 +91,7 @@ class Channel:
     def _in_turn(self, dpid: int) -> Session:
         """The session, with the changes that came first on their way."""
         session = self.session(dpid)
-        if batch := self._batches.pop(dpid, None):
+        if batch := self._batches.get(dpid):
             batch.leave()
         return session
 

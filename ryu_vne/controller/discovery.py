@@ -8,9 +8,9 @@ from functools import partial
 from itertools import filterfalse
 
 from ryu_vne.controller.channel import Channel
-from ryu_vne.controller.framework import ofp, parser
+from ryu_vne.controller.encoding import packet_out
+from ryu_vne.controller.framework import ofp
 from ryu_vne.controller.probes import Probe, Probes
-from ryu_vne.controller.session import serialised
 from ryu_vne.dataplane.switches import SwitchUnreachable
 from ryu_vne.inventory.discovered import FORGET_SECONDS
 from ryu_vne.model.network import Cable, Port, cable_between
@@ -45,7 +45,6 @@ class Discovery:
         self._discovered = service.inventory.discovered
         self._channel, self._clock = channel, service.runtime.listened
         self._probes = Probes()
-        self._messages: dict[tuple[Probe, bool], tuple[bytes, bytes]] = {}
         # When a link probe last went from the one port to the other, or came back from its own switch's rules.
         self._heard: dict[tuple[Port, Port], float] = {}
         self._check_until: dict[Port, float] = {}
@@ -208,10 +207,6 @@ class Discovery:
 
     def _packet_out(self, probe: Probe, inward: bool) -> bytes:
         """An `inward` probe goes through the switch's rules as if it had come in by its port."""
-        frame, (dpid, number), key = self._probes.frame(probe), probe.port, (probe, inward)
-        if key not in self._messages or self._messages[key][0] is not frame:
-            source, target = (number, ofp.OFPP_TABLE) if inward else (ofp.OFPP_CONTROLLER, number)
-            datapath, actions = self._channel.session(dpid).datapath, [parser.OFPActionOutput(target)]
-            message = parser.OFPPacketOut(datapath, ofp.OFP_NO_BUFFER, source, actions, frame)
-            self._messages[key] = frame, serialised(message)
-        return self._messages[key][1]
+        number = probe.port.number
+        source, target = (number, ofp.OFPP_TABLE) if inward else (ofp.OFPP_CONTROLLER, number)
+        return packet_out(source, target, self._probes.frame(probe))

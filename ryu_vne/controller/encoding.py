@@ -6,7 +6,7 @@ Layouts are those of the specification's section 7. Groups are left to Ryu.
 
 from collections.abc import Callable
 from functools import partial
-from struct import pack
+from struct import Struct, pack
 from typing import Any
 
 from ryu_vne.controller.framework import ofp, parser
@@ -16,6 +16,8 @@ from ryu_vne.dataplane.rules import COOKIE, Action, Flow, Group, Match, Meter
 ETH_VLAN = 0x8100
 ETH_LLDP = 0x88CC
 ALL_BITS = 2**64 - 1
+# Given every bit, Open vSwitch walks all flows with that cookie for each delete, instead of looking the match up.
+DELETE_MASK = ALL_BITS - 1
 METER_FLAGS = ofp.OFPMF_KBPS | ofp.OFPMF_BURST | ofp.OFPMF_STATS
 # For each name in `Match.fields`: its header without a mask, and with one.
 FIELDS = {
@@ -25,6 +27,7 @@ FIELDS = {
     "vlan_vid": (ofp.OXM_OF_VLAN_VID, ofp.OXM_OF_VLAN_VID_W),
     "vlan_pcp": (ofp.OXM_OF_VLAN_PCP, ofp.OXM_OF_VLAN_PCP_W),
 }
+_PACKET_OUT = Struct("!BBH4xIIH6x")
 _METER_COMMANDS = {"add": ofp.OFPMC_ADD, "modify": ofp.OFPMC_MODIFY, "delete": ofp.OFPMC_DELETE}
 
 
@@ -46,6 +49,12 @@ def barrier() -> Any:
     return _Message(ofp.OFPT_BARRIER_REQUEST, bytes)
 
 
+def packet_out(in_port: int, out_port: int, frame: bytes) -> bytes:
+    """The whole message, since it needs no answer."""
+    head = _PACKET_OUT.pack(ofp.OFP_VERSION, ofp.OFPT_PACKET_OUT, 40 + len(frame), ofp.OFP_NO_BUFFER, in_port, 16)
+    return head + _action(Action("output", out_port)) + frame
+
+
 def message(datapath: Any, change: Change, meter_flags: int = METER_FLAGS) -> Any:
     command, rule = change
     if isinstance(rule, Flow):
@@ -58,7 +67,7 @@ def message(datapath: Any, change: Change, meter_flags: int = METER_FLAGS) -> An
 def _flow_mod(flow: Flow, delete: bool) -> bytes:
     # An add replaces a flow of the same match in one step, and resets time-outs that a modify would keep.
     command = ofp.OFPFC_DELETE_STRICT if delete else ofp.OFPFC_ADD
-    head = pack("!QQBB4xH", COOKIE, ALL_BITS if delete else 0, flow.table, command, flow.priority)
+    head = pack("!QQBB4xH", COOKIE, DELETE_MASK if delete else 0, flow.table, command, flow.priority)
     anywhere = pack("!III4x", ofp.OFP_NO_BUFFER, ofp.OFPP_ANY, ofp.OFPG_ANY)
     return head + anywhere + _match(flow.match) + (b"" if delete else _instructions(flow.actions))
 

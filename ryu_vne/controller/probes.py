@@ -3,17 +3,17 @@
 import hmac
 import secrets
 import time
+from struct import pack
 from typing import NamedTuple
 
 from ryu_vne.controller.encoding import ETH_LLDP
-from ryu_vne.controller.framework import ethernet, lldp, packet
+from ryu_vne.controller.framework import lldp
 from ryu_vne.dataplane.pipeline import SEGMENT_PROBE_MAC
-from ryu_vne.model.lan import mac_text
 from ryu_vne.model.network import Port
 
 # A captured frame is worthless after two of these.
 KEY_SECONDS = 60
-SOURCE_MAC = "02:56:4e:45:00:00"
+SOURCE_MAC, NEAREST_BRIDGE_MAC = 0x02564E450000, 0x0180C200000E
 
 
 class Probe(NamedTuple):
@@ -55,18 +55,16 @@ class Probes:
 
 
 def _build(probe: Probe, key: bytes) -> bytes:
-    port, to = probe.port, mac_text(SEGMENT_PROBE_MAC) if probe.segment else lldp.LLDP_MAC_NEAREST_BRIDGE
+    """Packed here, as IEEE 802.1AB has it: Ryu would take half a second over all the ports of a large network."""
+    port, to = probe.port, (SEGMENT_PROBE_MAC if probe.segment else NEAREST_BRIDGE_MAC).to_bytes(6, "big")
     chassis, number = f"dpid:{port.dpid:016x}".encode(), f"{port.number:010d}".encode()
-    digest = hmac.new(key, to.encode() + chassis + number, "sha256").hexdigest()[:32].encode()
+    digest = hmac.new(key, to + chassis + number, "sha256").hexdigest()[:32].encode()
     fields = (
-        lldp.ChassisID(subtype=lldp.ChassisID.SUB_LOCALLY_ASSIGNED, chassis_id=chassis),
-        lldp.PortID(subtype=lldp.PortID.SUB_LOCALLY_ASSIGNED, port_id=number),
-        lldp.TTL(ttl=10),
-        lldp.SystemDescription(system_description=b"ryu-vne " + digest),
-        lldp.End(),
+        (lldp.LLDP_TLV_CHASSIS_ID, bytes([lldp.ChassisID.SUB_LOCALLY_ASSIGNED]) + chassis),
+        (lldp.LLDP_TLV_PORT_ID, bytes([lldp.PortID.SUB_LOCALLY_ASSIGNED]) + number),
+        (lldp.LLDP_TLV_TTL, pack("!H", 10)),
+        (lldp.LLDP_TLV_SYSTEM_DESCRIPTION, b"ryu-vne " + digest),
+        (lldp.LLDP_TLV_END, b""),
     )
-    frame = packet.Packet()
-    frame.add_protocol(ethernet.ethernet(to, SOURCE_MAC, ETH_LLDP))
-    frame.add_protocol(lldp.lldp(fields))
-    frame.serialize()
-    return bytes(frame.data)
+    body = b"".join(pack("!H", kind << 9 | len(value)) + value for kind, value in fields)
+    return to + SOURCE_MAC.to_bytes(6, "big") + pack("!H", ETH_LLDP) + body

@@ -41,6 +41,7 @@ class Audit:
         self._pruning = False
         self._running: set[int] = set()
         self._due: dict[int, float] = {}
+        self._last_tick = 0.0
         self._turnstile = runtime.semaphore()
         # For each reading under way: its rules, and when it began.
         self._readings: dict[object, tuple[int, float]] = {}
@@ -55,8 +56,12 @@ class Audit:
             finally:
                 self._running.remove(dpid)
 
-    def tick(self) -> None:
+    def tick(self, *, postpone: bool) -> None:
+        """With `postpone`, the time since the last tick does not count for switches that are in sync."""
         dpids, now = self._inventory.discovered.switches, self._runtime.monotonic()
+        for dpid in self._due.keys() & self._reconciler.in_sync if postpone else ():
+            self._due[dpid] += now - self._last_tick
+        self._last_tick = now
         for place, dpid in enumerate(dpids, 1):
             interval = self._interval if dpid in self._reconciler.in_sync else RESYNC_SECONDS
             if dpid in self._reconciler.refused:

@@ -186,4 +186,5 @@ class Journal:
 
 
 def _on_one_line(detail: str) -> str:
-    return "".join(char if char.isprintable() else " " for char in detail[:MAX_DETAIL])
+    detail = detail[:MAX_DETAIL]
+    return detail if detail.isprintable() else "".join(char if char.isprintable() else " " for char in detail)

@@ -39,6 +39,10 @@ class Repair:
         self._rested_at = -math.inf
         self._scheduled = self._reporting = False
 
+    @property
+    def is_busy(self) -> bool:
+        return bool(self._mending)
+
     def soon(self) -> None:
         """Something failed: look at once, but only once for a burst of changes."""
         if not self._scheduled:

@@ -142,12 +142,14 @@ class Service:
             del self._muted_until[port]
             self.runtime.spawn(partial(self._set_base_rules, port.dpid))
         self.learning.tick()
-        self.audit.tick()
+        # Reading switches can wait until traffic flows again.
+        self.audit.tick(postpone=self._repair.is_busy)
         self._repair.tick()
         self.admission.tick()
         if self.inventory.discovered.is_complete:
-            self._statistics.tick(self.reconciler.in_sync, self.bookings.meter_count)
             self._log_warnings()
+            if not self._repair.is_busy:
+                self._statistics.tick(self.reconciler.in_sync, self.bookings.meter_count)
 
     def _free(self) -> Availability:
         topology, in_sync = self.inventory.topology, self.reconciler.in_sync

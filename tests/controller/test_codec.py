@@ -72,7 +72,7 @@ def test_a_match_that_we_never_write_can_still_be_deleted():
     stray = listed(parser.OFPFlowMod(DATAPATH, table_id=3, priority=9, match=parser.OFPMatch(**fields)))
     deletion = written("delete", stray)
     assert (deletion.table_id, deletion.priority, dict(deletion.match.items())) == (3, 9, fields)
-    assert (deletion.command, deletion.cookie, deletion.cookie_mask) == (ofp.OFPFC_DELETE_STRICT, COOKIE, 2**64 - 1)
+    assert (deletion.command, deletion.cookie, deletion.cookie_mask) == (ofp.OFPFC_DELETE_STRICT, COOKIE, 2**64 - 2)
 
 
 def ryus_meter(command, flags):
