@@ -45,6 +45,7 @@ test-packages:
 		$$(command -v git >/dev/null || echo git) \
 		$$(test -f /usr/share/i18n/locales/de_DE || echo locales) \
 		$$(command -v nft >/dev/null || echo nftables) \
+		$$(command -v promtool >/dev/null || echo prometheus) \
 		$$(command -v openssl >/dev/null || echo openssl) \
 		$$(command -v chromium >/dev/null || command -v chromium-browser >/dev/null || echo chromium) \
 		$$(ls /usr/lib/postgresql/*/bin/initdb >/dev/null 2>&1 || echo postgresql)
