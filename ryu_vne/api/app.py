@@ -95,7 +95,9 @@ class _Dispatcher:
                 # A body may be long in coming: meanwhile the token may be revoked, or the lead lost.
                 caller, service = self._gate.identify(request), self._replica.service()
                 body = parse_body(content, route.body, self._limits, name)
-        with self._heavy.place(caller) if route.is_heavy else nullcontext():
+        if route.work == "list":
+            service.runtime.give_way()
+        with self._heavy.place(caller) if route.work == "heavy" else nullcontext():
             status, document = self._handle(route.handler, Call(self._replica, service, caller, name, parameters, body))
         if document and any(isinstance(value, Listing) and value.is_heavy for value in document.values()):
             return self._streamed_response(status, document, caller, service.runtime)

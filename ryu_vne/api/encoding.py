@@ -8,7 +8,7 @@ from ryu_vne.service.views.listing import Listing
 
 BLOCK_CHARACTERS = 64 * 1024
 # An answer that is ready this soon does not queue behind the long ones.
-HEAD_START_SECONDS = 0.02
+HEAD_START_SECONDS = 0.002
 
 _encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 

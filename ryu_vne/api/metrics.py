@@ -49,6 +49,7 @@ class _StateCollector(Collector):
             service = None
         yield GaugeMetricFamily("ryu_vne_leader", "Whether this controller takes requests.", service is not None)
         if service is not None:
+            service.runtime.give_way()
             for family in chain(_bookings(service), _links(service), _ports(service), _nodes(service)):
                 yield family
                 service.runtime.give_way()

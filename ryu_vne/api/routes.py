@@ -66,8 +66,8 @@ class Access(Enum):
 class Route:
     """`answers` maps each status of success to its document. `refusals` adds to those that any route may give.
 
-    A route with no `handler` is about the process, not the service, and the app answers it. One that
-    `is_heavy` is so however short its answer.
+    A route with no `handler` is about the process, not the service, and the app answers it. The `work` of a `list`
+    waits for more urgent tasks, and is heavy if the list is long. `heavy` work is so however short its answer.
     """
 
     method: str
@@ -79,7 +79,7 @@ class Route:
     parameters: tuple[Parameter, ...] = ()
     body: type | None = None
     refusals: dict[int, str] = field(default_factory=dict)
-    is_heavy: bool = False
+    work: Literal["slight", "list", "heavy"] = "slight"
 
     @property
     def operation(self) -> str:
@@ -138,9 +138,10 @@ ROUTES = (
           (DRY_RUN, ALGORITHM, TENANT, IDEMPOTENCY_KEY), Request,
           {**_OVER_QUOTA, **_NO_TENANT, 409: f"The name is taken. Or: {_NO_ROOM}"}),
     Route("GET", "/v1/networks", Access.TENANT, "List the caller's networks; for the operator, everyone's",
-          handlers.list_networks, {200: NetworkList}, (*NETWORK_FILTERS, NETWORK_LIMIT), None, _NO_TENANT),
+          handlers.list_networks, {200: NetworkList}, (*NETWORK_FILTERS, NETWORK_LIMIT), None, _NO_TENANT, "list"),
     Route("GET", "/v1/overview", Access.TENANT, "List the same networks in brief, and count them by state",
-          handlers.show_overview, {200: OverviewDocument}, (*NETWORK_FILTERS, SUMMARY_LIMIT), None, _NO_TENANT),
+          handlers.show_overview, {200: OverviewDocument},
+          (*NETWORK_FILTERS, SUMMARY_LIMIT), None, _NO_TENANT, "list"),
     Route("GET", "/v1/networks/{name}", Access.TENANT, "Show a network",
           handlers.show_network, {200: NetworkDocument}, (RULES, TENANT, IF_MATCH), None, _NO_NETWORK | _CHANGED),
     Route("PUT", "/v1/networks/{name}", Access.TENANT, "Create a network (201), or change it in place (200)",
@@ -155,22 +156,22 @@ ROUTES = (
           handlers.list_events, {200: EventList},
           (AFTER_EVENT, BEFORE_EVENT, EVENT_LIMIT, NETWORK, KIND, TENANT), None, _NO_TENANT),
     Route("GET", "/v1/ports", Access.TENANT, "List the access ports that the caller may use; for the operator, all",
-          handlers.list_ports, {200: PortList}, (TENANT, SWITCHES, *HOLDER_PAGE, PORT_SORT), None, _NO_TENANT),
+          handlers.list_ports, {200: PortList}, (TENANT, SWITCHES, *HOLDER_PAGE, PORT_SORT), None, _NO_TENANT, "list"),
     Route("GET", "/v1/map", Access.TENANT, "Show the switches and links that the caller's networks use",
-          handlers.show_map, {200: MapDocument}, (TENANT,), None, _NO_TENANT),
+          handlers.show_map, {200: MapDocument}, (TENANT,), None, _NO_TENANT, "list"),
     Route("GET", "/v1/me", Access.TENANT, "Show the caller's name, quota and usage",
           handlers.show_caller, {200: CallerDocument}),
 
     Route("GET", "/v1/links", Access.OPERATOR, "List links with their reservations and traffic",
-          handlers.list_links, {200: LinkList}, (IDS, HELD_BY, *HOLDER_PAGE, LINK_SORT)),
+          handlers.list_links, {200: LinkList}, (IDS, HELD_BY, *HOLDER_PAGE, LINK_SORT), work="list"),
     Route("GET", "/v1/nodes", Access.OPERATOR, "List nodes with their CPU reservations",
-          handlers.list_nodes, {200: NodeList}, (IDS, HELD_BY, *HOLDER_PAGE, NODE_SORT)),
+          handlers.list_nodes, {200: NodeList}, (IDS, HELD_BY, *HOLDER_PAGE, NODE_SORT), work="list"),
     Route("GET", "/v1/topology", Access.OPERATOR, "Show the topology as discovered",
-          handlers.show_topology, {200: TopologyDocument}),
+          handlers.show_topology, {200: TopologyDocument}, work="list"),
     Route("POST", "/v1/topology/reload", Access.OPERATOR, "Read the topology file again; a bad one is refused",
           handlers.reload_topology, {200: TopologyDocument}),
     Route("GET", "/v1/audit", Access.OPERATOR, "Compare the switches' rules with the wanted ones",
-          handlers.audit, {200: AuditDocument}, is_heavy=True),
+          handlers.audit, {200: AuditDocument}, work="heavy"),
     Route("POST", "/v1/drain", Access.OPERATOR, "Move traffic off a link or switch, and keep new traffic off it",
           handlers.drain, {200: MovesDocument}, (DRY_RUN,), TargetBody, _NO_TARGET),
     Route("POST", "/v1/undrain", Access.OPERATOR, "Put a drained link or switch back in use",
@@ -181,7 +182,7 @@ ROUTES = (
     Route("POST", "/v1/tenants", Access.OPERATOR, "Create a tenant; the answer holds its token",
           handlers.create_tenant, {201: TenantDocument}, (), TenantBody, {409: "The name is taken."}),
     Route("GET", "/v1/tenants", Access.OPERATOR, "List tenants",
-          handlers.list_tenants, {200: TenantList}),
+          handlers.list_tenants, {200: TenantList}, work="list"),
     Route("GET", "/v1/tenants/{name}", Access.OPERATOR, "Show a tenant",
           handlers.show_tenant, {200: TenantDocument}, (), None, _NO_TENANT),
     Route("PUT", "/v1/tenants/{name}/quota", Access.OPERATOR, "Replace a tenant's quota",

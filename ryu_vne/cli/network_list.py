@@ -16,7 +16,7 @@ from ryu_vne.client import Client
 if TYPE_CHECKING:
     from ryu_vne.model.documents import OverviewDocument, SummaryDocument
 
-_ON_A_TERMINAL = 100
+ON_A_TERMINAL = 100
 
 
 class State(str, Enum):
@@ -65,7 +65,7 @@ def list_networks(
         print_json({"networks": shown, **sequel})
         return
     if limit is None and is_abridged(everything, as_json):
-        limit = _ON_A_TERMINAL
+        limit = ON_A_TERMINAL
     overview = client.overview(tenant=tenant, limit=limit, **filters)
     if overview["networks"]:
         _print_overview(overview)

@@ -72,7 +72,9 @@ def test_each_role_gets_what_the_table_allows_and_a_refusal_changes_nothing(api,
         Access.TENANT: dict.fromkeys(strangers, 401),
         Access.OPERATOR: {**dict.fromkeys(strangers, 401), "acme": 403},
     }[route.access]
-    for caller in [*strangers, "acme", "operator"]:
+    if route.method != "GET":
+        refused["viewer"] = 403
+    for caller in [*strangers, "viewer", "acme", "operator"]:
         before = snapshot(api)
         response = attempt(api, caller, route)
         if caller in refused:
@@ -140,9 +142,9 @@ def test_a_reused_name_inherits_neither_token_nor_history(api):
 @every_route
 def test_a_standby_points_every_caller_to_the_leader(api, route):
     api.world.replica.stand_by("this controller is a standby", "http://127.0.0.2:8080")
-    for caller in (None, "guess", "acme", "operator"):
+    for caller in (None, "guess", "acme", "operator", *["viewer"] * (route.method == "GET")):
         response = attempt(api, caller, route)
-        if route is OPENAPI or (route is METRICS and caller == "operator"):
+        if route is OPENAPI or (route is METRICS and caller in ("viewer", "operator")):
             assert response.status_code == 200
         else:
             assert (response.status_code, response.json["leader"]) == (503, "http://127.0.0.2:8080")
@@ -151,7 +153,7 @@ def test_a_standby_points_every_caller_to_the_leader(api, route):
 
 def test_no_token_reaches_the_log_an_answer_or_the_store(api, caplog, tmp_path):
     caplog.set_level(logging.DEBUG)
-    texts = [attempt(api, caller, route).text for route in ROUTES for caller in ("acme", "operator", "wrong-token")]
+    texts = [attempt(api, caller, route).text for route in ROUTES for caller in (*api.tokens, "wrong-token")]
     stored = b"".join(file.read_bytes() for file in tmp_path.iterdir()).decode("latin-1")
     assert "tenant-created" in caplog.text
     for token in (*api.tokens.values(), "wrong-token"):
@@ -162,3 +164,18 @@ def test_no_token_reaches_the_log_an_answer_or_the_store(api, caplog, tmp_path):
 def test_an_operator_token_that_cannot_be_sent_is_refused_at_the_start(api, token):
     with pytest.raises(InputError, match="operator's token"):
         create_app(api.world.replica, token)
+    with pytest.raises(InputError, match="viewer's token"):
+        create_app(api.world.replica, OPERATOR_TOKEN, viewer_token=token or OPERATOR_TOKEN)
+
+
+def test_the_viewer_reads_what_the_operator_reads_and_may_not_even_rehearse_a_change(api):
+    for owner in ("acme", "operator"):
+        api.world.submit(pair("blue"), owner)
+    for route in ROUTES:
+        if route.method == "GET" and route.path not in ("/v1/me", "/metrics"):
+            for query in ("", "?tenant=acme"):
+                assert (
+                    attempt(api, "viewer", route, query=query).text == attempt(api, "operator", route, query=query).text
+                )
+    assert api.call("viewer", "GET", "/v1/me").json == {**api.call("operator", "GET", "/v1/me").json, "read_only": True}
+    assert api.call("viewer", "POST", "/v1/rebalance?dry_run").json["detail"] == "the viewer's token only reads"

@@ -15,7 +15,7 @@ import pytest
 
 from ryu_vne.client import ApiError, Client, Unreachable
 from ryu_vne.model import InputError
-from tests.support.http import OPERATOR_TOKEN, forget_controller
+from tests.support.http import OPERATOR_TOKEN, VIEWER_TOKEN, forget_controller
 
 AUTHORIZATION = {"Authorization": f"Bearer {OPERATOR_TOKEN}"}
 
@@ -32,7 +32,7 @@ def server(tmp_path_factory):
         process = subprocess.Popen(
             [sys.executable, "-m", "ryu_vne", "serve", *options.split()],
             cwd=folder,
-            env={**inherited, "RYU_VNE_OPERATOR_TOKEN": OPERATOR_TOKEN},
+            env={**inherited, "RYU_VNE_OPERATOR_TOKEN": OPERATOR_TOKEN, "RYU_VNE_VIEWER_TOKEN": VIEWER_TOKEN},
             pass_fds=[listener.fileno()],
         )
         port = listener.getsockname()[1]
@@ -73,6 +73,10 @@ def test_the_client_trusts_only_the_ca_it_is_given(server, monkeypatch, tmp_path
             Client(server.url, ca=bad)
     monkeypatch.setenv("RYU_VNE_CA", str(server.ca))
     assert Client(server.url, OPERATOR_TOKEN).me()["name"] == "operator"
+
+
+def test_the_viewers_token_comes_from_the_environment(server):
+    assert Client(server.url, VIEWER_TOKEN, ca=server.ca).me()["read_only"]
 
 
 def test_a_chunked_body_is_read(server):

@@ -14,6 +14,7 @@ import pytest
 import yaml
 
 from ryu_vne import __version__
+from ryu_vne.cli import holders, network_list
 from ryu_vne.cli.main import COMMANDS, TENANT_COMMANDS, main
 from tests.support.http import OPERATOR_TOKEN, Api, forget_controller, serving, unanswered
 from tests.support.world import World, pair
@@ -105,6 +106,10 @@ def test_a_rejection_prints_its_bottleneck_and_a_request_that_can_be_piped_back(
         (["show", "a/b"], 2, "'/'"),
         (["show", ""], 2, "empty"),
         (["delete blue"], 1, "add --tenant acme"),
+        (["delete blue --tenant acme --if-match stale"], 1, "has changed since"),
+        (["renew blue --tenant acme --duration 1h --if-match stale"], 1, "has changed since"),
+        (["delete blue --if-match", ""], 2, "etag"),
+        (["events --watch --before 5"], 2, "--before"),
         (["connect s2:1 --bandwidth 5"], 2, "two ports or more"),
         (["connect s2:1 s4:1 --bandwidth fast"], 2, "--bandwidth"),
         (["connect s2:1 h9 --bandwidth 5"], 2, "no port named h9"),
@@ -138,6 +143,8 @@ def test_every_read_prints_only_json_when_asked(world, run):
     assert json.loads(run("topology --json").out) == service.topology_view.document()
     keys = {"links": "links", "events": "events", "audit": "drift", "tenant list": "tenants", "tenant quota": "usage"}
     keys |= {"drain s1-s2": "moved", "rebalance": "moved", "reload": "warnings", "tenant rotate acme": "token"}
+    keys |= {"undrain s1-s2": "drained", "delete blue": "deleted", "tenant remove acme": "removed", "ports": "ports"}
+    keys[f"copy-state {world.state_file} {world.state_file.with_name('copy.db')}"] = "networks"
     for command, key in keys.items():
         assert key in json.loads(run(f"{command} --json").out)
 
@@ -176,6 +183,73 @@ def test_links_and_nodes_are_filtered_and_sorted(world, run, command, first_cell
     world.submit(pair("green", "s3", "s4", 50), "acme")
     world.cut("s2-s5")
     assert [row.split()[0] for row in run(command).rows[1:]] == first_cells.split()
+
+
+@pytest.mark.parametrize("name", ["blue", "1e3", "0x10", "yes", "a: b # c", "网"])
+def test_show_prints_a_file_that_apply_takes_unless_somebody_else_was_first(world, run, tmp_path, name):
+    nodes = [{"id": name, "cpu": 0.001, "pin": "s1"}, {"id": "null", "pin": "s3"}]
+    links = [{"source": name, "target": "null", "bandwidth": "0.07", "max_delay": 1e-5}]
+    world.submit({"name": name, "duration": "90min", "nodes": nodes, "links": links}, "acme")
+    file = tmp_path / "shown.yaml"
+    file.write_text(shown := run("show --request --tenant acme", name).out)
+    advice = re.search("ryu-vne (apply .*)", shown)[1].replace("FILE", str(file))
+    assert run(advice).rows[0] == f"{name} is unchanged"
+    file.write_text(shown.replace("0.07", "5"))
+    assert [run(advice).code for _ in range(2)] == [0, 1]
+    assert json.loads(run("show --request --json --tenant acme", name).out)["links"][0]["bandwidth"] == 5
+
+
+def test_a_network_that_carries_nothing_looks_unlike_one_that_lost_its_backup(world, run):
+    world.submit(pair("cut", "s4", "s5"))
+    world.submit(pair("spare", "s2", "s3", protected=True))
+    half = pair("half", "s1", "s2")
+    half["nodes"].append({"id": "c", "pin": "s4"})
+    half["links"].append({"source": "b", "target": "c", "bandwidth": 1})
+    world.submit(half)
+    world.cut("s3-s4")
+    world.cut("s4-s5")
+    world.advance(1)
+    states = [re.match(r"\w+ operator (\D+) ", row)[1] for row in run("list").rows[1:]]
+    assert states == ["degraded, down", "degraded, partly down", "degraded"]
+    assert [run(f"show {name}").rows[0] for name in ("cut", "half", "spare")] == [
+        "cut is degraded, and carries nothing",
+        "half is degraded, and 1 of its 2 links carries nothing",
+        "spare is degraded, but still carries all its traffic",
+    ]
+    assert {"a - b: 10 Mbit/s", "b - c: 1 Mbit/s, down"} <= set(run("show half").rows)
+    assert [row.split()[0] for row in run("list --down").rows[1:]] == ["cut", "half"]
+    assert "operator/cut a-b down 10 - -" in run("links s4-s5").rows
+
+
+def test_a_page_says_how_to_get_the_next(world, run):
+    for name in "abc":
+        world.submit(pair(name))
+    first = run("list -n 2 --state active")
+    assert (len(first.rows), first.err) == (3, "2 of 3 shown; --after operator/b shows the next.\n")
+    assert json.loads(run("list -n 2 --json").out)["next"] == "operator/b"
+    assert json.loads(run("list -n 1 --after operator/b --json").out) == {"networks": [world.show("c")]}
+    latest = run("events -n 2 --kind created")
+    earlier = run(f"events -n 2 --kind created {latest.err.partition(' shows')[0]}")
+    assert ([row.split()[4] for row in earlier.rows + latest.rows], earlier.err) == (
+        ["operator/a:", "operator/b:", "operator/c:"],
+        "",
+    )
+    assert len(run("events --network b").rows) == 1
+
+
+def test_only_a_terminal_gets_long_lists_cut_short(world, run, monkeypatch):
+    for name in "abc":
+        world.submit(pair(name, "s1", "s2"))
+    monkeypatch.setattr(holders, "MOST_HOLDERS", 2)
+    monkeypatch.setattr(network_list, "ON_A_TERMINAL", 2)
+    commands = ("list", "links s1-s2", "nodes s1", "ports")
+    piped = [run(command).rows for command in commands]
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    assert [run(f"{command} --all").rows for command in commands] == piped
+    assert run("list").rows == piped[0][:3]
+    assert run("links s1-s2").rows == [*piped[1][:4], "and 1 more network"]
+    assert run("nodes s1 -n 1").rows == [*piped[2][:3], "and 2 more networks"]
+    assert len(json.loads(run("links s1-s2 --json --no-holders").out)["links"][0]["reservations"]) == 3
 
 
 def test_markup_in_a_name_stays_text_and_a_long_one_stays_on_its_line(world, run):

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import threading
 from contextlib import closing
 
 import pytest
@@ -9,10 +10,11 @@ from werkzeug.middleware.dispatcher import DispatcherMiddleware
 from werkzeug.utils import redirect
 from werkzeug.wrappers import Response
 
-from ryu_vne.client import ApiError, Client, Unreachable
+from ryu_vne.client import ApiError, Client, Unreachable, transport
 from ryu_vne.client.address import parse_addresses
 from ryu_vne.client.token_file import operator_token_path
 from ryu_vne.model import InputError
+from ryu_vne.service.views import networks
 from tests.support.http import OPERATOR_TOKEN, Api, forget_controller, serving, unanswered
 from tests.support.world import World, pair
 
@@ -40,6 +42,30 @@ def test_a_network_of_any_name_goes_through_its_life(api, name):
     assert client.renew(name, "1h")["expires"] is not None
     client.delete(name)
     assert [event["kind"] for event in client.events(after=0)][1:] == ["created", "changed", "renewed", "deleted"]
+
+
+def test_lists_are_filtered_and_paged(api):
+    client = Client(api.url, OPERATOR_TOKEN)
+    for name in ("a&b", "c", "d"):
+        client.submit(pair(name, "s1", "s2"), tenant="acme")
+    page = client.overview(limit=1, up=True)
+    assert [network["name"] for network in client.networks(after=page["next"], limit=1)] == ["c"]
+    assert client.networks(up=False) == client.links([]) == []
+    [link] = client.links([*(f"other{number}" * 30 for number in range(50)), "s1-s2"], holders=1, skip=2)
+    assert [row["network"] for row in link["reservations"]] == ["d"]
+    assert [node["id"] for node in client.nodes("s2", holders=0)] == ["s2"]
+    assert [link["reserved"] for link in client.map(tenant="acme")["links"]] == [30]
+
+
+def test_a_busy_controller_is_asked_again_for_as_long_as_the_client_has_patience(api, monkeypatch):
+    api.world.submit(pair("blue"), "acme")
+    monkeypatch.setattr(networks, "HEAVY_ROWS", 0)
+    monkeypatch.setattr(transport, "BUSY_SECONDS", 0.02)
+    unread = [api.call("acme", "GET", "/v1/networks") for _ in range(2)]
+    with pytest.raises(ApiError, match="large answers"):
+        Client(api.url, api.tokens["acme"], patience=0.05).networks()
+    threading.Timer(0.1, unread[0].close).start()
+    assert len(Client(api.url, api.tokens["acme"]).networks()) == 1
 
 
 def test_a_refusal_carries_its_status_detail_and_suggestion(api):

@@ -36,15 +36,18 @@ class Holders(Generic[Place]):
         self, networks: Networks, held: Mapping[Place, Set[NetworkKey]], query: HolderQuery, runtime: Runtime
     ) -> None:
         self._networks, self._held, self._query, self._runtime = networks, held, query, runtime
-        self._wanted: set[NetworkKey] | None = None
-        if query.network is not None:
-            self._wanted = {key for key in networks.index.keys_of(query.tenant) if key[1] == query.network}
-        elif query.tenant is not None:
-            self._wanted = set(networks.index.keys_of(query.tenant))
+        self._wanted: set[NetworkKey] = set()
+        self._version: int | None = None
 
     def keys(self, place: Place) -> Set[NetworkKey]:
-        held = self._held.get(place, frozenset())
-        return held if self._wanted is None else held & self._wanted
+        query, index, held = self._query, self._networks.index, self._held.get(place, frozenset())
+        if query.tenant is None and query.network is None:
+            return held
+        if self._version != index.version:
+            keys = index.keys_of(query.tenant)
+            self._wanted = set(keys) if query.network is None else {key for key in keys if key[1] == query.network}
+            self._version = index.version
+        return held & self._wanted
 
     def is_heavy(self, places: Iterable[Place]) -> bool:
         limit, counts = self._query.limit, (len(self.keys(place)) for place in places)

@@ -52,7 +52,7 @@ class PortView:
             "name": topology.port_name(port),
             "switch": topology.name(port.dpid),
             "port": port.number,
-            "up": port.dpid in topology.nodes and port in topology.access_ports(port.dpid),
+            "up": port.dpid in topology.switches and port in topology.access_ports(port.dpid),
             "owner": facts.owner,
             "shared": facts.shared,
             "shaped": facts.shaped,
