@@ -20,9 +20,11 @@ class Allowance:
 
     def cannot_host(self, dpid: int, *, lan: bool) -> str | None:
         """Why a switch takes no new virtual node, if it does not."""
+        if (reason := self.free.cannot_host(dpid, lan=lan)) or self._share is None:
+            return reason
         spent = (pool[0] for pool in (("meter", dpid), ("flow", dpid)) if not self._spare(pool))
         used_up = (f"the tenant holds its share of the switch's {_NOUNS[kind]}" for kind in spent)
-        return self.free.cannot_host(dpid, lan=lan) or next(used_up, None)
+        return next(used_up, None)
 
     def spent_links(self, *, protected: bool) -> Iterator[tuple[str, str]]:
         """The links that the tenant's share leaves it no use of, each with the reason."""
@@ -33,7 +35,8 @@ class Allowance:
                 yield from ((link.id, self._past_share(pool)) for pool in pools if not self._spare(pool))
 
     def is_open(self, port: Port) -> bool:
-        return self.free.topology.details(port).owner in (None, self._tenant)
+        facts = self.free.topology.port_details.get(port)
+        return facts is None or facts.owner in (None, self._tenant)
 
     def cannot_use(self, port: Port, *, untagged: bool) -> str | None:
         """Why a port takes no new endpoint of this kind, as the end of a sentence."""
@@ -63,9 +66,8 @@ class Allowance:
             facts, in_use = topology.details(port), self.free.bookings.endpoints[port]
             return is_short, not self.own.endpoints[port], facts.owner is None, not facts.shared, not in_use
 
-        return sorted(
-            (port for port in topology.access_ports(dpid) if not self.cannot_use(port, untagged=untagged)), key=rank
-        )
+        ports = [port for port in topology.access_ports(dpid) if not self.cannot_use(port, untagged=untagged)]
+        return sorted(ports, key=rank) if len(ports) > 1 else ports
 
     def bandwidth(self, port: Port) -> float:
         """What the network may book on a port. Even where capacity has shrunk, it may keep what it has."""
