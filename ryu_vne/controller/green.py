@@ -54,6 +54,9 @@ class GreenRuntime:
     def semaphore(self, count: int = 1) -> AbstractContextManager[object]:
         return eventlet.Semaphore(count)
 
+    def signal(self) -> Any:
+        return eventlet.Event()
+
     def spawn(self, task: Callable[[], object]) -> None:
         eventlet.spawn_n(logged, task)
 

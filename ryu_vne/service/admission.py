@@ -111,7 +111,7 @@ class Admission:
 
     def tick(self) -> None:
         now = self._runtime.now()
-        ended = (key for key, end in self._networks.leases.items() if end <= now and key not in self._expiring)
+        ended = (key for key, end in self._networks.index.leases.items() if end <= now and key not in self._expiring)
         for key in list(islice(ended, EXPIRIES_AT_ONCE - len(self._expiring))):
             self._expiring.add(key)
             self._runtime.spawn(partial(self._expire, key))

@@ -9,6 +9,7 @@ from ryu_vne.dataplane.rules import Tables
 from ryu_vne.model import Substrate
 from ryu_vne.model.network import Network, Port
 from ryu_vne.planning.bookings import Bookings
+from ryu_vne.service.network_index import NetworkIndex
 from ryu_vne.service.settings import Settings
 from ryu_vne.store import Stored
 
@@ -19,7 +20,7 @@ class Holdings:
     def __init__(self, settings: Settings) -> None:
         self.stored, self.declared = Stored(), Substrate((), ())
         self.bursts = Bursts(settings.burst_ms, settings.shaped_burst_ms)
-        self.bookings = Bookings()
+        self.bookings, self.index = Bookings(), NetworkIndex()
         self.rules: Tables = defaultdict(dict)
 
     def catch_up(self, stored: Stored, declared: Substrate, pause: Callable[[], None]) -> None:
@@ -39,11 +40,13 @@ class Holdings:
 
     def _add(self, network: Network) -> None:
         self.bookings.hold(network.key, network)
+        self.index.replace(None, network)
         for dpid, table in network_rules(network, self.bursts).items():
             self.rules[dpid].update(table)
 
     def _drop(self, network: Network) -> None:
         self.bookings.hold(network.key, None)
+        self.index.replace(network, None)
         for dpid, table in network_rules(network, self.bursts).items():
             for key in table:
                 del self.rules[dpid][key]

@@ -14,7 +14,7 @@ from ryu_vne.model.event import ANY_EVENT, Event, EventFilter
 from ryu_vne.model.network import Network, NetworkKey
 from ryu_vne.model.tenant import OPERATOR
 from ryu_vne.service.errors import NotLeader, Unavailable
-from ryu_vne.service.runtime import Runtime
+from ryu_vne.service.runtime import Runtime, Signal
 from ryu_vne.store import Batch, Store, StoreError
 from ryu_vne.store.records import MAX_EVENTS
 
@@ -30,6 +30,7 @@ _TROUBLE = ("degraded", "failed", "drift", "link-down", "switch-down")
 
 @dataclass
 class _Commit:
+    over: Signal
     batches: list[Batch] = field(default_factory=list)
     error: Exception | None = None
 
@@ -46,7 +47,7 @@ class Journal:
         self._events: dict[str | None, deque[tuple[int, Event]]] = {}
         self._numbers = count()
         self._unsaved: dict[NetworkKey, Network] = {}
-        self._next_commit = _Commit()
+        self._next_commit = _Commit(runtime.signal())
         self._failure: str | None = None
 
     @property
@@ -78,13 +79,16 @@ class Journal:
         """Store `batch` durably, or raise Unavailable. All that come during one commit share the next."""
         commit = self._next_commit
         commit.batches.append(batch)
-        with self._lock:
-            if commit is self._next_commit:
-                self._next_commit = _Commit()
+        if len(commit.batches) > 1:
+            commit.over.wait()
+        else:
+            with self._lock:
+                self._next_commit = _Commit(self._runtime.signal())
                 try:
                     self._commit(commit.batches)
                 except Exception as error:
                     commit.error = error
+            commit.over.send()
         if commit.error:
             raise commit.error
         for event in batch.events:

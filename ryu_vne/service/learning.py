@@ -44,9 +44,9 @@ class Learning:
             self._runtime.spawn(self._age)
 
     def _queue(self, lan_id: int, lessons: Lessons) -> None:
-        if lan_id not in self._networks.lan_keys:
+        if lan_id not in self._networks.index.lan_keys:
             return
-        key = self._networks.lan_keys[lan_id]
+        key = self._networks.index.lan_keys[lan_id]
         if lan_id not in self._waiting:
             self._waiting[lan_id] = {}
             self._runtime.spawn(partial(self._work, lan_id, key))
@@ -81,7 +81,7 @@ class Learning:
     def _age(self) -> None:
         counts: dict[tuple[int, int], dict[int, int]] = {}
         try:
-            for network in [self._networks.by_key[key] for key in self._networks.lan_keys.values()]:
+            for network in [self._networks.by_key[key] for key in self._networks.index.lan_keys.values()]:
                 lan = network.lan
                 assert lan is not None
                 if len(lan.addresses) < ADDRESSES_PER_ENDPOINT:

@@ -15,6 +15,9 @@ class NetworkIndex:
         # By tenant, and then by name.
         self.keys: list[NetworkKey] = []
         self.version = 0
+        self.lan_keys: dict[int, NetworkKey] = {}
+        self.leases: dict[NetworkKey, float] = {}
+        self.lacking_routes: set[NetworkKey] = set()
         self.meter_owners: dict[int, dict[int, NetworkKey]] = defaultdict(dict)
         self.tenant_bandwidth: dict[str, Counter[Cable]] = defaultdict(Counter)
         self.tenant_cpu: dict[str, Counter[int]] = defaultdict(Counter)
@@ -25,11 +28,21 @@ class NetworkIndex:
         self.version += 1
         if old:
             self._count(old, -1)
+            self.lacking_routes.discard(old.key)
+            self.leases.pop(old.key, None)
+            if old.lan:
+                del self.lan_keys[old.lan.id]
             for _, end in old.ends():
                 self.meter_owners[end.port.dpid].pop(end.meter, None)
         if new:
             key = new.key
             self._count(new, +1)
+            if any(map(new.lacks_route, new.wires)):
+                self.lacking_routes.add(key)
+            if new.expires is not None:
+                self.leases[key] = new.expires
+            if new.lan:
+                self.lan_keys[new.lan.id] = key
             for _, end in new.ends():
                 self.meter_owners[end.port.dpid][end.meter] = key
             if not old:
@@ -37,6 +50,10 @@ class NetworkIndex:
                 self._serials[key] = next(self._next_serial)
         elif old:
             del self.keys[bisect_left(self.keys, old.key)], self._serials[old.key]
+
+    def rank(self, oldest_first: Iterable[NetworkKey]) -> None:
+        """For networks that were not entered in the order of their age."""
+        self._serials = dict(zip(oldest_first, self._next_serial, strict=False))
 
     def keys_of(self, tenant: str | None) -> list[NetworkKey]:
         """One tenant's keys, or everyone's, in order."""

@@ -3,19 +3,17 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from itertools import count
 
 from ryu_vne.dataplane.installer import Installer
 from ryu_vne.dataplane.reconciler import SwitchFailed
 from ryu_vne.inventory.inventory import Inventory
 from ryu_vne.model.event import Event
 from ryu_vne.model.network import Network, NetworkKey, Port
-from ryu_vne.planning.bookings import Bookings
 from ryu_vne.planning.health import Health
 from ryu_vne.service.errors import NotFound, NotLeader, Unavailable
+from ryu_vne.service.holdings import Holdings
 from ryu_vne.service.journal import DEPOSED, Journal
 from ryu_vne.service.locks import NetworkLocks
-from ryu_vne.service.network_index import NetworkIndex
 from ryu_vne.service.runtime import Runtime
 from ryu_vne.store import Batch
 
@@ -27,25 +25,17 @@ class Networks:
     """
 
     def __init__(
-        self, inventory: Inventory, bookings: Bookings, installer: Installer, journal: Journal, runtime: Runtime
+        self, holdings: Holdings, inventory: Inventory, installer: Installer, journal: Journal, runtime: Runtime
     ) -> None:
-        self.by_key: dict[NetworkKey, Network] = {}
-        self.index = NetworkIndex()
-        self.lan_keys: dict[int, NetworkKey] = {}
-        self.leases: dict[NetworkKey, float] = {}
+        stored = sorted(holdings.stored.networks, key=lambda network: network.created)
+        self.by_key = {network.key: network for network in stored}
+        self.index, bookings = holdings.index, holdings.bookings
+        self.index.rank(self.by_key)
         self.lock, self.book = NetworkLocks(runtime), bookings.book
         # Taken before `lock`, and held through a search. Repairs and expiry do not wait for it.
         self.request_lock = NetworkLocks(runtime)
         self._inventory, self._bookings, self._installer, self._journal = inventory, bookings, installer, journal
-        self._ages: dict[NetworkKey, int] = {}
-        self._arrivals = count()
-        self._lacking_routes: set[NetworkKey] = set()
-        self._version = 0
         self._health: tuple[object, Health] | None = None
-
-    def adopt(self, network: Network) -> None:
-        """Take on a network from the store, which is booked and has its rules already. The oldest comes first."""
-        self._put(network.key, network)
 
     def find(self, key: NetworkKey) -> Network:
         if key not in self.by_key:
@@ -58,10 +48,10 @@ class Networks:
             return self.by_key.get(key)
 
     def oldest_first(self, keys: Iterable[NetworkKey]) -> list[Network]:
-        return [self.by_key[key] for key in sorted(filter(self.by_key.__contains__, keys), key=self._ages.__getitem__)]
+        return [self.by_key[key] for key in self.index.oldest_first(keys)]
 
     def health(self) -> Health:
-        topology, version = self._inventory.topology, (self._bookings.version, self._version)
+        topology, version = self._inventory.topology, (self._bookings.version, self.index.version)
         judged, health = self._health or (None, None)
         if not (health and health.topology is topology and (judged == version or health.outlasts_bookings)):
             health = Health(topology, self._bookings, self.oldest_first)
@@ -77,7 +67,7 @@ class Networks:
     def suspects(self) -> set[NetworkKey]:
         """Every degraded network, and perhaps more, found without looking at those that are well."""
         on_faulty_switches = self._bookings.touching(self._installer.faulty_switches())
-        return self.by_key.keys() & (self.health().suspects() | self._lacking_routes | on_faulty_switches)
+        return self.by_key.keys() & (self.health().suspects() | self.index.lacking_routes | on_faulty_switches)
 
     def degraded(self) -> dict[NetworkKey, str]:
         """Every degraded network, with why."""
@@ -126,20 +116,8 @@ class Networks:
             self._put(key, None)
 
     def _put(self, key: NetworkKey, network: Network | None) -> None:
-        self._version += 1
-        self._lacking_routes.discard(key)
-        self.leases.pop(key, None)
         self.index.replace(self.by_key.get(key), network)
-        if (old := self.by_key.get(key)) and old.lan:
-            del self.lan_keys[old.lan.id]
         if network is None:
-            del self.by_key[key], self._ages[key]
-            return
-        self.by_key[key] = network
-        self._ages.setdefault(key, next(self._arrivals))
-        if network.lan:
-            self.lan_keys[network.lan.id] = key
-        if network.expires is not None:
-            self.leases[key] = network.expires
-        if any(map(network.lacks_route, network.wires)):
-            self._lacking_routes.add(key)
+            del self.by_key[key]
+        else:
+            self.by_key[key] = network

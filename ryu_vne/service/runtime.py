@@ -11,6 +11,13 @@ from typing import Protocol, TypeVar
 T = TypeVar("T")
 
 
+class Signal(Protocol):
+    def send(self) -> None:
+        """Wake all that wait, together. It is sent once."""
+
+    def wait(self) -> object: ...
+
+
 class Runtime(Protocol):
     def now(self) -> float:
         """Unix time."""
@@ -26,6 +33,8 @@ class Runtime(Protocol):
         """For long work to call between its steps. It returns at once, or after more urgent tasks have had a turn."""
 
     def semaphore(self, count: int = 1) -> AbstractContextManager[object]: ...
+
+    def signal(self) -> Signal: ...
 
     def spawn(self, task: Callable[[], object]) -> None:
         """Run `task` in the background."""

@@ -64,7 +64,7 @@ class Service:
         self.reconciler = reconciler = Reconciler(switches, holdings.rules)
         self._installer = installer = Installer(reconciler, switches, holdings.bursts, runtime)
         self._traffic = traffic = Traffic()
-        self.networks = networks = Networks(inventory, bookings, installer, journal, runtime)
+        self.networks = networks = Networks(holdings, inventory, installer, journal, runtime)
         self.tenants = Tenants(stored.tenants, networks, bookings, journal, runtime)
         searches = Searches(self._free, inventory, search, settings.options, runtime)
         self.admission = Admission(networks, self.tenants, searches, journal, runtime, settings.algorithm)
@@ -84,9 +84,6 @@ class Service:
         self._muted_until: dict[Port, float] = {}
         self._next_review = 0.0
         self._warnings: Counter[str] = Counter()
-        for network in sorted(stored.networks, key=lambda network: network.created):
-            runtime.give_way()
-            networks.adopt(network)
         inventory.discovered.recall(bookings.guests, bookings.bandwidth)
         inventory.declare(holdings.declared)
 

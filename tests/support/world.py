@@ -8,6 +8,7 @@ world.submit({...}); world.advance(5); world.cut("s1-s2"); world.restart(); worl
 from collections import Counter, deque
 from contextlib import nullcontext
 from copy import deepcopy
+from types import SimpleNamespace
 
 from ryu_vne.dataplane.rules import Flow, Priority
 from ryu_vne.formats import load_request, load_substrate
@@ -72,6 +73,9 @@ class SteppedRuntime:
 
     def semaphore(self, count=1):
         return nullcontext()
+
+    def signal(self):
+        return SimpleNamespace(send=lambda: None)
 
     def spawn(self, task):
         self.tasks.append(task)
