@@ -2,8 +2,8 @@
 
 from bisect import bisect_left, insort
 from collections import Counter, defaultdict
-from collections.abc import Iterable
-from itertools import count
+from collections.abc import Set
+from itertools import count, islice
 
 from ryu_vne.model.network import Cable, Network, NetworkKey
 
@@ -44,9 +44,13 @@ class NetworkIndex:
             return self.keys[:]
         return self.keys[bisect_left(self.keys, (tenant,)) : bisect_left(self.keys, (tenant + "\0",))]
 
-    def oldest_first(self, keys: Iterable[NetworkKey]) -> list[NetworkKey]:
+    def oldest_first(self, keys: Set[NetworkKey], most: int | None = None) -> list[NetworkKey]:
         """Those of `keys` that are stored."""
-        return sorted(self._serials.keys() & keys, key=self._serials.__getitem__)
+        serials = self._serials
+        # For a few of many, it is quicker to go through all networks by age until enough have turned up.
+        if most is not None and most * len(serials) < len(keys) ** 2:
+            return list(islice(filter(keys.__contains__, serials), most))
+        return sorted(filter(serials.__contains__, keys), key=serials.__getitem__)[:most]
 
     def _count(self, network: Network, sign: int) -> None:
         bandwidth, cpu = self.tenant_bandwidth[network.tenant], self.tenant_cpu[network.tenant]

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from itertools import count
 
 from ryu_vne.dataplane.installer import Installer
 from ryu_vne.dataplane.reconciler import SwitchFailed
@@ -37,10 +36,7 @@ class Networks:
         # Taken before `lock`, and held through a search. Repairs and expiry do not wait for it.
         self.request_lock = NetworkLocks(runtime)
         self._inventory, self._bookings, self._installer, self._journal = inventory, bookings, installer, journal
-        self._ages: dict[NetworkKey, int] = {}
-        self._arrivals = count()
         self._lacking_routes: set[NetworkKey] = set()
-        self._version = 0
         self._health: tuple[object, Health] | None = None
 
     def adopt(self, network: Network) -> None:
@@ -58,10 +54,10 @@ class Networks:
             return self.by_key.get(key)
 
     def oldest_first(self, keys: Iterable[NetworkKey]) -> list[Network]:
-        return [self.by_key[key] for key in sorted(filter(self.by_key.__contains__, keys), key=self._ages.__getitem__)]
+        return [self.by_key[key] for key in self.index.oldest_first(set(keys))]
 
     def health(self) -> Health:
-        topology, version = self._inventory.topology, (self._bookings.version, self._version)
+        topology, version = self._inventory.topology, (self._bookings.version, self.index.version)
         judged, health = self._health or (None, None)
         if not (health and health.topology is topology and (judged == version or health.outlasts_bookings)):
             health = Health(topology, self._bookings, self.oldest_first)
@@ -78,11 +74,6 @@ class Networks:
         """Every degraded network, and perhaps more, found without looking at those that are well."""
         on_faulty_switches = self._bookings.touching(self._installer.faulty_switches())
         return self.by_key.keys() & (self.health().suspects() | self._lacking_routes | on_faulty_switches)
-
-    def degraded(self) -> dict[NetworkKey, str]:
-        """Every degraded network, with why."""
-        health = self.health()
-        return {key: reason for key in self.suspects() if (reason := self.fault(self.by_key[key], health))}
 
     @contextmanager
     def install(self, key: NetworkKey, new: Network | None, *, spare_absent: bool = False) -> Iterator[None]:
@@ -126,17 +117,15 @@ class Networks:
             self._put(key, None)
 
     def _put(self, key: NetworkKey, network: Network | None) -> None:
-        self._version += 1
         self._lacking_routes.discard(key)
         self.leases.pop(key, None)
         self.index.replace(self.by_key.get(key), network)
         if (old := self.by_key.get(key)) and old.lan:
             del self.lan_keys[old.lan.id]
         if network is None:
-            del self.by_key[key], self._ages[key]
+            del self.by_key[key]
             return
         self.by_key[key] = network
-        self._ages.setdefault(key, next(self._arrivals))
         if network.lan:
             self.lan_keys[network.lan.id] = key
         if network.expires is not None:

@@ -74,13 +74,13 @@ class Service:
         self.audit = Audit(inventory, bookings, reconciler, installer, journal, runtime, settings.audit_interval)
         self.learning = Learning(networks, switches.packet_counts, runtime)
         self._statistics = Statistics(traffic, read_counters, runtime, settings.stats_interval)
-        outages, prices = Outages(networks, inventory, installer, reconciler, runtime), settings.options.prices
+        outages, prices = Outages(networks, installer, reconciler, runtime), settings.options.prices
         self.network_search = NetworkSearch(networks, inventory, bookings, outages)
         self.network_view = NetworkView(networks, inventory, installer, traffic, outages, prices, runtime)
         self.reservation_view = ReservationView(networks, inventory, bookings, reconciler, traffic, outages, runtime)
         self.topology_view = TopologyView(networks, inventory, bookings, reconciler, switches)
         self.port_view = PortView(networks, inventory, bookings, runtime)
-        self.map_view = MapView(networks, inventory, bookings, reconciler, self.port_view, outages)
+        self.map_view = MapView(networks, inventory, bookings, reconciler, self.port_view, outages, runtime)
         self._muted_until: dict[Port, float] = {}
         self._next_review = 0.0
         self._warnings: Counter[str] = Counter()

@@ -89,6 +89,7 @@ def test_events_are_filtered_and_paged_backwards(api):
     ("query", "count", "expected"),
     [
         ("", 3, "zenith/blue acme/blue operator/own"),
+        ("holders=1", 3, "zenith/blue"),
         ("holders=1&skip=1", 3, "acme/blue"),
         ("sort=bandwidth&skip=1", 3, "operator/own zenith/blue"),
         ("network=blue", 2, "zenith/blue acme/blue"),
@@ -132,6 +133,11 @@ def test_a_light_answer_reads_only_the_networks_that_it_shows(api):
         def get(self, key, default=None):
             read.add(key)
             return super().get(key, default)
+
+        def walk(self):
+            pytest.fail("every network was walked")
+
+        __iter__ = items = values = walk
 
     for link in ("s3-s4", "s4-s5"):
         api.world.mend(link)

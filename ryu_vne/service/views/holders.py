@@ -7,12 +7,10 @@ from typing import Any, Generic, TypeVar
 from ryu_vne.model.network import Network, NetworkKey
 from ryu_vne.service.networks import Networks
 from ryu_vne.service.runtime import Runtime
-from ryu_vne.service.views.listing import HEAVY_ROWS
+from ryu_vne.service.views.listing import HEAVY_ROWS, in_steps
 
 Place = TypeVar("Place")
 Row = TypeVar("Row", bound=Mapping[str, Any])
-
-_NETWORKS_A_STEP = 100
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,14 +58,11 @@ class Holders(Generic[Place]):
         query = self._query
         if query.limit == 0:
             return []
-        page = slice(query.skip, None if query.limit is None else query.skip + query.limit)
-        keys = self._networks.index.oldest_first(self.keys(place))
-        networks = [self._networks.by_key[key] for key in (keys if query.largest else keys[page])]
-        groups = []
-        for number, network in enumerate(networks, 1):
-            groups.append(rows_of(network))
-            if number % _NETWORKS_A_STEP == 0:
-                self._runtime.give_way()
+        stop = None if query.limit is None else query.skip + query.limit
+        page, oldest_first = slice(query.skip, stop), self._networks.index.oldest_first
+        keys = oldest_first(self.keys(place)) if query.largest else oldest_first(self.keys(place), stop)[page]
+        networks = [self._networks.by_key[key] for key in keys]
+        groups = list(map(rows_of, in_steps(networks, self._runtime)))
         if field := query.largest:
             groups = sorted(groups, key=lambda rows: -sum(row[field] or 0 for row in rows))[page]
         return [row for rows in groups for row in rows]

@@ -1,13 +1,16 @@
 """Lists that are made entry by entry, so that a long one is never in memory whole."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
+from ryu_vne.service.runtime import Runtime
+
 T = TypeVar("T")
 
-# A row is a reservation, or as much work as one. A list of more is heavy: it takes over a tenth of a second.
+# A row is a reservation, or as much work as one. A list of more is heavy.
 HEAVY_ROWS = 10_000
+_FEW = 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,3 +22,11 @@ class Listing(Generic[T]):
 
     def __iter__(self) -> Iterator[T]:
         return self.entries
+
+
+def in_steps(items: Iterable[T], runtime: Runtime) -> Iterator[T]:
+    """For a loop that may be long: it gives way as it goes. One over a few items never waits."""
+    for number, item in enumerate(items):
+        if number >= _FEW:
+            runtime.give_way()
+        yield item

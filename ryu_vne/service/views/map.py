@@ -8,6 +8,8 @@ from ryu_vne.model.documents import MapDocument, MapLinkDocument, MapNodeDocumen
 from ryu_vne.model.units import public
 from ryu_vne.planning.bookings import Bookings
 from ryu_vne.service.networks import Networks
+from ryu_vne.service.runtime import Runtime
+from ryu_vne.service.views.listing import in_steps
 from ryu_vne.service.views.outages import Outages
 from ryu_vne.service.views.ports import PortView
 from ryu_vne.service.views.topology import link_state, position
@@ -22,13 +24,20 @@ class MapView:
         reconciler: Reconciler,
         ports: PortView,
         outages: Outages,
+        runtime: Runtime,
     ) -> None:
         self._networks, self._inventory, self._bookings = networks, inventory, bookings
-        self._reconciler, self._ports, self._outages = reconciler, ports, outages
+        self._reconciler, self._ports, self._outages, self._runtime = reconciler, ports, outages, runtime
 
     def document(self, tenant: str) -> MapDocument:
         """It names only what the tenant's networks and ports name, and has no capacity and nobody else's share."""
-        down = [wire for key, wires in self._outages.down().items() if key[0] == tenant for wire in wires]
+        own_degraded = [verdict for key, verdict in self._outages.degraded().items() if key[0] == tenant]
+        ends = Counter(
+            tuple(sorted((wire.source.port.dpid, wire.target.port.dpid)))
+            for verdict in in_steps(own_degraded, self._runtime)
+            for wire, is_up in zip(verdict.network.wires, verdict.links_up, strict=True)
+            if not is_up
+        )
         topology, index = self._inventory.topology, self._networks.index
         own, held = set(index.keys_of(tenant)), +index.tenant_bandwidth[tenant]
         hosts = {dpid for dpid, guests in self._bookings.on_switch.items() if not own.isdisjoint(guests)}
@@ -56,7 +65,6 @@ class MapView:
             for cable, link in topology.links.items()
             if cable in held
         ]
-        ends = Counter(tuple(sorted((wire.source.port.dpid, wire.target.port.dpid))) for wire in down)
         outages: list[OutageDocument] = [
             {"source": topology.name(source), "target": topology.name(target), "links": count}
             for (source, target), count in sorted(ends.items())

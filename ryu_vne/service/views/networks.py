@@ -73,13 +73,8 @@ class NetworkView:
         """Each as it stands when its turn comes; one that has been deleted by then is left out."""
         return filter(None, map(self._networks.by_key.get, keys))
 
-    def _condition(self, network: Network) -> tuple[str | None, list[bool]]:
-        """Why it is degraded, and which of its links are up."""
-        reason = self._networks.fault(network, self._networks.health())
-        return reason, self._outages.links_up(network) if reason else [True] * len(network.wires)
-
     def _summary(self, network: Network) -> SummaryDocument:
-        request, (reason, links_up) = network.request, self._condition(network)
+        request, (_, reason, links_up) = network.request, self._outages.judge(network)
         document: SummaryDocument = {
             "name": request.name,
             "tenant": network.tenant,
@@ -99,7 +94,7 @@ class NetworkView:
     def _describe(self, network: Network) -> NetworkDocument:
         topology, request, prices = self._inventory.topology, network.request, self._prices
         flood_rate, asked = request.flood_rate, dump_request(request)
-        reason, links_up = self._condition(network)
+        _, reason, links_up = self._outages.judge(network)
         links = [
             self._virtual_link(link, wire, flood_rate, is_up)
             for link, wire, is_up in zip(request.links, network.wires, links_up, strict=True)

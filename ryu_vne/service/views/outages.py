@@ -1,56 +1,66 @@
-"""Which virtual links carry nothing, as far as the controller can tell without sending a frame."""
+"""Which networks are degraded, and which of their links carry nothing, as far as can be told without a probe."""
 
 from collections.abc import Set
+from typing import NamedTuple
 
 from ryu_vne.dataplane.installer import Installer
 from ryu_vne.dataplane.reconciler import Reconciler
-from ryu_vne.inventory.inventory import Inventory
 from ryu_vne.inventory.topology import Topology
 from ryu_vne.model.network import Hop, Network, NetworkKey, Wire
 from ryu_vne.service.networks import Networks
 from ryu_vne.service.runtime import Runtime
+from ryu_vne.service.views.listing import in_steps
 
-_NETWORKS_A_STEP = 100
+
+class Verdict(NamedTuple):
+    """`reason` says why the network is degraded, if it is. `links_up` follows its links."""
+
+    network: Network
+    reason: str | None
+    links_up: tuple[bool, ...]
+
+    @property
+    def links_down(self) -> int:
+        return self.links_up.count(False)
 
 
 class Outages:
-    def __init__(
-        self, networks: Networks, inventory: Inventory, installer: Installer, reconciler: Reconciler, runtime: Runtime
-    ) -> None:
-        self._networks, self._inventory, self._runtime = networks, inventory, runtime
-        self._installer, self._reconciler = installer, reconciler
-        # For each degraded network, what its links were last judged from, and the verdict.
-        self._judged: dict[NetworkKey, tuple[tuple[Network, Topology, str], list[Wire]]] = {}
+    def __init__(self, networks: Networks, installer: Installer, reconciler: Reconciler, runtime: Runtime) -> None:
+        self._networks, self._installer, self._reconciler, self._runtime = networks, installer, reconciler, runtime
+        # One failure can degrade thousands of networks, so their verdicts are kept while the grounds stay the same.
+        self._grounds: object = None
+        self._verdicts: dict[NetworkKey, Verdict] = {}
+        self._degraded: tuple[object, dict[NetworkKey, Verdict]] = None, {}
 
-    def is_up(self, network: Network, wire: Wire) -> bool:
-        return _carries(wire, self._inventory.topology, self._refusing(network))
+    def judge(self, network: Network) -> Verdict:
+        health = self._networks.health()
+        if self._grounds != (grounds := (health, self._reconciler.version)):
+            self._grounds, self._verdicts = grounds, {}
+        if (known := self._verdicts.get(network.key)) and known.network is network:
+            return known
+        if not (reason := self._networks.fault(network, health)):
+            return Verdict(network, None, (True,) * len(network.wires))
+        refusing = self._refusing(network)
+        verdict = Verdict(network, reason, tuple(_carries(wire, health.topology, refusing) for wire in network.wires))
+        self._verdicts[network.key] = verdict
+        return verdict
 
-    def links_up(self, network: Network) -> list[bool]:
-        topology, refusing = self._inventory.topology, self._refusing(network)
-        return [_carries(wire, topology, refusing) for wire in network.wires]
-
-    def down(self) -> dict[NetworkKey, list[Wire]]:
-        """Every link that carries nothing, by network. All of those networks are degraded."""
-        before, judged, fresh = self._judged, {}, 0
-        for key, reason in list(self._networks.degraded().items()):
-            if not (network := self._networks.by_key.get(key)):
-                continue
-            grounds = network, self._inventory.topology, reason
-            if key in before and before[key][0] == grounds:
-                judged[key] = before[key]
-                continue
-            verdicts = zip(network.wires, self.links_up(network), strict=True)
-            judged[key] = grounds, [wire for wire, is_up in verdicts if not is_up]
-            if (fresh := fresh + 1) % _NETWORKS_A_STEP == 0:
-                self._runtime.give_way()
-        self._judged = judged
-        return {key: wires for key, (_, wires) in judged.items() if wires}
+    def degraded(self) -> dict[NetworkKey, Verdict]:
+        """Found without looking at the networks that are well."""
+        networks = self._networks
+        moment = networks.health(), self._reconciler.version, networks.index.version
+        if self._degraded[0] != moment:
+            suspects = in_steps([networks.by_key[key] for key in networks.suspects()], self._runtime)
+            found = {verdict.network.key: verdict for verdict in map(self.judge, suspects) if verdict.reason}
+            self._degraded = moment, found
+            self._verdicts = {key: verdict for key, verdict in self._verdicts.items() if key in found}
+        return self._degraded[1]
 
     def _refusing(self, network: Network) -> Set[int]:
         """The switches that lack one of its rules."""
-        if not (refused := self._reconciler.refused):
+        if not self._installer.fault(network):
             return frozenset()
-        tables = self._installer.rules(network)
+        refused, tables = self._reconciler.refused, self._installer.rules(network)
         return {dpid for dpid, table in tables.items() if any(key in refused.get(dpid, ()) for key in table)}
 
 

@@ -14,11 +14,9 @@ from ryu_vne.planning.bookings import Bookings
 from ryu_vne.service.networks import Networks
 from ryu_vne.service.runtime import Runtime
 from ryu_vne.service.views.holders import EVERY_HOLDER, HolderQuery, Holders
-from ryu_vne.service.views.listing import Listing
+from ryu_vne.service.views.listing import Listing, in_steps
 from ryu_vne.service.views.outages import Outages
 from ryu_vne.service.views.topology import link_ends, link_state
-
-_NETWORKS_A_STEP = 200
 
 
 class ReservationView:
@@ -92,10 +90,10 @@ class ReservationView:
 
     def _reservations(self, cable: Cable, rates: Rates, network: Network) -> list[ReservationDocument]:
         rows: list[ReservationDocument] = []
-        for link, wire in network.booked_links():
-            for hops, is_backup in ((wire.path, False), (wire.backup, True)):
-                # A port has one cable, but may have had another, which a dead route still names.
-                if any(hop.near in cable and hop.far in cable for hop in hops):
+        for (link, wire), is_up in zip(network.booked_links(), self._outages.judge(network).links_up, strict=True):
+            for place, hop in enumerate(wire.path + wire.backup):
+                if hop.near in cable and hop.far in cable:
+                    is_backup = place >= len(wire.path)
                     measured, dropped = (None, None) if is_backup else _busier(wire, rates)
                     rows.append(
                         {
@@ -105,7 +103,7 @@ class ReservationView:
                             "target": link.target,
                             "bandwidth": public(link.bandwidth),
                             "backup": is_backup,
-                            "up": self._outages.is_up(network, wire),
+                            "up": is_up,
                             "measured": measured,
                             "dropped": dropped,
                         }
@@ -117,23 +115,23 @@ class ReservationView:
         rates, index = self._traffic.rates, self._networks.index
         grounds = rates, index.version
         if self._drops[0] != grounds:
-            keys = {key for dpid, meter in rates.dropping() if (key := index.meter_owners[dpid].get(meter))}
+            owners = (index.meter_owners[dpid].get(meter) for dpid, meter in in_steps(rates.dropping(), self._runtime))
+            keys = self._networks.by_key.keys() & set(owners)
             drops: dict[Cable, float] = defaultdict(float)
-            for number, network in enumerate([self._networks.by_key[key] for key in keys], 1):
+            for network in in_steps([self._networks.by_key[key] for key in keys], self._runtime):
                 for wire in network.wires:
                     if dropped := _busier(wire, rates)[1]:
                         for hop in wire.path:
                             drops[hop.cable] += dropped
-                if number % _NETWORKS_A_STEP == 0:
-                    self._runtime.give_way()
             self._drops = grounds, drops
         return self._drops[1]
 
 
 def _busier(wire: Wire, rates: Rates) -> tuple[float | None, float | None]:
     """The most that was let in, and the most that was dropped, at either end."""
-    ends = [rate for end in (wire.source, wire.target) if (rate := rates.at_meter(end))]
-    return (max(end.passed for end in ends), max(end.dropped for end in ends)) if ends else (None, None)
+    one, other = rates.at_meter(wire.source), rates.at_meter(wire.target)
+    one, other = one or other, other or one
+    return (max(one.passed, other.passed), max(one.dropped, other.dropped)) if one and other else (None, None)
 
 
 def _guests(dpid: int, network: Network) -> list[GuestDocument]:

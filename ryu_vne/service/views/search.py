@@ -38,7 +38,7 @@ class Page(NamedTuple):
 
 
 class NetworkSearch:
-    """It reads keys and indexes only, never the networks themselves."""
+    """It reads keys and indexes, and no network that is well."""
 
     def __init__(self, networks: Networks, inventory: Inventory, bookings: Bookings, outages: Outages) -> None:
         self._networks, self._inventory, self._bookings, self._outages = networks, inventory, bookings, outages
@@ -50,19 +50,24 @@ class NetworkSearch:
         return Page(shown, len(keys), "/".join(shown[-1]) if shown and shown[-1] != keys[-1] else None)
 
     def counts(self, tenant: str | None) -> CountsDocument:
-        down = [len(wires) for key, wires in self._outages.down().items() if tenant in (None, key[0])]
-        degraded = sum(tenant in (None, key[0]) for key in self._networks.degraded())
-        active = len(self._networks.index.keys_of(tenant)) - degraded
-        return {"active": active, "degraded": degraded, "down": len(down), "links_down": sum(down)}
+        down = [verdict.links_down for key, verdict in self._outages.degraded().items() if tenant in (None, key[0])]
+        active, degraded = len(self._networks.index.keys_of(tenant)) - len(down), len(down)
+        return {
+            "active": max(0, active),
+            "degraded": degraded,
+            "down": degraded - down.count(0),
+            "links_down": sum(down),
+        }
 
     def _matches(self, query: NetworkQuery) -> list[NetworkKey]:
+        degraded = {} if query.up is None and query.state is None else self._outages.degraded()
         topology, bookings = self._inventory.topology, self._bookings
         # Each is a set, and whether a match is in it.
         tests: list[tuple[Set[NetworkKey], bool]] = []
         if query.up is not None:
-            tests.append((self._outages.down().keys(), not query.up))
+            tests.append(({key for key, verdict in degraded.items() if verdict.links_down}, not query.up))
         if query.state is not None:
-            tests.append((self._networks.degraded().keys(), query.state == "degraded"))
+            tests.append((degraded.keys(), query.state == "degraded"))
         # An unknown id matches nothing, so that a tenant cannot tell it from one that it does not use.
         if query.link is not None:
             cable = topology.cables.get(query.link)
