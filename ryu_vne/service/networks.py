@@ -48,7 +48,7 @@ class Networks:
             return self.by_key.get(key)
 
     def oldest_first(self, keys: Iterable[NetworkKey]) -> list[Network]:
-        return [self.by_key[key] for key in self.index.oldest_first(keys)]
+        return [self.by_key[key] for key in self.index.oldest_first(set(keys))]
 
     def health(self) -> Health:
         topology, version = self._inventory.topology, (self._bookings.version, self.index.version)
@@ -68,11 +68,6 @@ class Networks:
         """Every degraded network, and perhaps more, found without looking at those that are well."""
         on_faulty_switches = self._bookings.touching(self._installer.faulty_switches())
         return self.by_key.keys() & (self.health().suspects() | self.index.lacking_routes | on_faulty_switches)
-
-    def degraded(self) -> dict[NetworkKey, str]:
-        """Every degraded network, with why."""
-        health = self.health()
-        return {key: reason for key in self.suspects() if (reason := self.fault(self.by_key[key], health))}
 
     @contextmanager
     def install(self, key: NetworkKey, new: Network | None, *, spare_absent: bool = False) -> Iterator[None]:
