@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from ryu_vne.embedding import Options
 
 SUBSTRATE_HELP = (
-    "A JSON, YAML, GML, GraphML, CSV or ViNE-Yard file, a Virne folder, a name like topohub:sndlib/geant, "
-    "or a Mininet topology like tree,2,3 or FILE.py:NAME."
+    "A file (YAML, JSON, GML, GraphML, CSV, SNDlib, BRITE and more), a Virne folder, "
+    "a name like topohub:sndlib/geant, or a Mininet topology like tree,2,3 or FILE.py:NAME."
 )
 
 DefaultCpu = Annotated[

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from ryu_vne.cli.errors import Failure
+from ryu_vne.cli.inputs import print_note
 from ryu_vne.cli.network_report import print_network, print_networks, print_suggestion
 from ryu_vne.cli.remote import AsJson, DryRun, ForTenant, complete_network
 from ryu_vne.cli.terminal import clock_time, note, print_json, say
@@ -155,7 +156,7 @@ def _read_request(file: str) -> dict[str, Any]:
     from ryu_vne.model import InputTooLarge
 
     if file != "-":
-        return dump_request(load_request(file))
+        return dump_request(load_request(file, notify=print_note))
     content = sys.stdin.buffer.read(_MAX_STDIN_BYTES + 1)
     if len(content) > _MAX_STDIN_BYTES:
         raise InputTooLarge(f"standard input: over the limit of {_MAX_STDIN_BYTES} bytes")

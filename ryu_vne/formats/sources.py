@@ -1,7 +1,6 @@
 """Tells what kind of source it was given, and hands it to the right reader."""
 
 import os
-import re
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -9,10 +8,10 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from ryu_vne.formats.foreign import graphs, link_list, mininet_topo, node_link, topohub_names, vineyard
-from ryu_vne.formats.foreign.gml import read_gml
-from ryu_vne.formats.foreign.graphml import read_graphml
+from ryu_vne.formats.foreign import graphs, node_link, topohub_names
+from ryu_vne.formats.foreign.mininet import miniedit, topos
 from ryu_vne.formats.native.building import build_request, build_substrate
+from ryu_vne.formats.recognition import parse_file
 from ryu_vne.formats.text import limits
 from ryu_vne.formats.text.amounts import read_bandwidth, read_cpu
 from ryu_vne.formats.text.decoding import decode, read_text, require_size
@@ -24,15 +23,7 @@ from ryu_vne.model.words import printable
 
 Amount = float | Decimal | str
 
-_KINDS_BY_SUFFIX = {
-    ".json": "ours",
-    ".yaml": "ours",
-    ".yml": "ours",
-    ".gml": "gml",
-    ".graphml": "graphml",
-    ".csv": "csv",
-    ".tsv": "csv",
-}
+_MOST_NOTES = 30
 
 
 def load_substrate(
@@ -56,8 +47,11 @@ def load_substrate(
     cpu, bandwidth = read_defaults(default_cpu, default_bandwidth)
     with reading(source, "substrate", notify) as note:
         found = _find_substrate(source, note, encoding)
-        document = graphs.substrate_document(found, note) if isinstance(found, graphs.Graph) else found
-        return build_substrate(document, cpu, bandwidth, note)
+        if isinstance(found, graphs.Graph):
+            if found.unsized and bandwidth is None:
+                raise InputError(f"{found.unsized}; give one with --default-bandwidth, here or to `ryu-vne convert`")
+            found = graphs.substrate_document(found, note)
+        return build_substrate(found, cpu, bandwidth, note)
 
 
 def read_defaults(cpu: Amount | None, bandwidth: Amount | None) -> tuple[int | None, int | None]:
@@ -77,7 +71,7 @@ def load_request(source: object, *, notify: Notify | None = None) -> Request:
             return request_from(_in_memory(source), "request", note)
         path = Path(os.fsdecode(source))
         text = read_text(path, limits.REQUEST_BYTES, note)
-        return request_from(_parse(text, path, note, is_request=True), path.stem, note)
+        return request_from(parse_file(text, path, note, is_request=True), path.stem, note)
 
 
 def parse_request(
@@ -94,7 +88,7 @@ def parse_request(
     with reading(None, origin, _ignore) as note:
         require_size(len(data), limits.REQUEST_BYTES)
         document = parse_document(decode(data, note), limits.request_values(nodes, links))
-        return request_from(document, default_name, note, nodes, links)
+        return request_from(document, default_name, note, nodes, links, unseen=True)
 
 
 def request_from(
@@ -103,11 +97,17 @@ def request_from(
     notify: Notify,
     max_nodes: int = limits.REQUEST_NODES,
     max_links: int = limits.REQUEST_LINKS,
+    *,
+    unseen: bool = False,
 ) -> Request:
+    if miniedit.is_miniedit(found):
+        raise InputError("a MiniEdit file is a substrate, not a request")
     found = _graph_if_node_link(found)
     if isinstance(found, graphs.Graph):
-        found = graphs.request_document(found, max_nodes, max_links, notify)
-    return build_request(found, default_name, max_nodes, max_links)
+        if found.unsized:
+            raise InputError(f"{found.unsized}, and a request needs them")
+        found = graphs.request_document(found, max_nodes, max_links, notify, unseen=unseen)
+    return build_request(found, default_name, notify, max_nodes, max_links)
 
 
 @contextmanager
@@ -118,7 +118,10 @@ def reading(source: object, otherwise: str, notify: Notify | None) -> Iterator[N
     notes: list[str] = []
     with within(origin):
         yield notes.append
-    for note in dict.fromkeys(notes):
+    notes[:] = dict.fromkeys(notes)
+    if len(notes) > _MOST_NOTES:  # a trace may have one for each request
+        notes[_MOST_NOTES:] = [f"{len(notes) - _MOST_NOTES:,} more notes are not shown"]
+    for note in notes:
         (notify or log_note)(f"{origin}: {note}")
 
 
@@ -127,18 +130,19 @@ def _ignore(note: str) -> None:
 
 
 def _find_substrate(source: object, notify: Notify, encoding: str | None) -> Any:
-    if mininet_topo.is_topo(source):
-        return mininet_topo.read_topo(source)
+    if topos.is_topo(source):
+        return topos.read_topo(source, notify)
     if not isinstance(source, str | os.PathLike):
         return _graph_if_node_link(_in_memory(source))
     name = os.fsdecode(source)
     if name.startswith(topohub_names.PREFIX):
         return topohub_names.read_topohub(name, notify)
-    if mininet_topo.names_topo(name) and (name.lower().endswith(".py") or not os.path.isfile(name)):
-        return mininet_topo.read_topo(name)
+    if topos.names_topo(name) and (name.lower().endswith(".py") or not os.path.isfile(name)):
+        return topos.read_topo(name, notify)
     path = _substrate_in(Path(name)) if os.path.isdir(name) else Path(name)
     text = read_text(path, limits.SUBSTRATE_BYTES, notify, encoding)
-    return _graph_if_node_link(_parse(text, path, notify, is_request=False))
+    found = parse_file(text, path, notify, is_request=False)
+    return miniedit.read_miniedit(found, notify) if miniedit.is_miniedit(found) else _graph_if_node_link(found)
 
 
 def _substrate_in(folder: Path) -> Path:
@@ -159,31 +163,3 @@ def _in_memory(source: object) -> object:
 
 def _graph_if_node_link(found: Any) -> Any:
     return node_link.from_node_link(found) if node_link.is_node_link(found) else found
-
-
-def _parse(text: str, path: Path, notify: Notify, *, is_request: bool) -> Any:
-    most_values = limits.request_values() if is_request else limits.SUBSTRATE_VALUES
-    match _KINDS_BY_SUFFIX.get(path.suffix.lower()) or _kind_by_content(text):
-        case "gml":
-            return read_gml(text, most_values)
-        case "graphml":
-            return read_graphml(text, most_values)
-        case "csv":
-            return link_list.read_link_list(text, notify, is_request=is_request)
-        case "vineyard":
-            return vineyard.read_request(text)[0] if is_request else vineyard.read_substrate(text)
-        case _:
-            return parse_document(text, most_values)
-
-
-def _kind_by_content(text: str) -> str:
-    head = text.lstrip()[:4000]
-    if head.startswith("<"):
-        return "graphml"
-    if head.startswith(("{", "[")) or re.search(r"(?im)^nodes *:", head):
-        return "ours"
-    if re.search(r"(?i)\bgraph\s*\[", head):
-        return "gml"
-    if vineyard.looks_like_vineyard(text):
-        return "vineyard"
-    return "csv" if link_list.looks_like_link_list(text) else "ours"

@@ -11,6 +11,7 @@ import yaml
 
 from ryu_vne.formats import dump_request, dump_substrate, load_request, load_substrate, load_trace, parse_request
 from ryu_vne.model import InputError, Request, Substrate
+from tests.formats import field_samples
 from tests.support import samples
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 300))
@@ -22,6 +23,7 @@ NODE_LINK = {
     "nodes": [{"id": 0, "pos": [5, 40], "cpu": 1}, {"id": [1, 2], "pos": [5, 50]}],
     "edges": [{"source": 0, "target": [1, 2], "dist": 1112, "bw": 4}, {"source": [1, 2], "target": 0, "bw": "1G"}],
 }
+ADJACENCY = {"graph": [["name", "g"]], "nodes": [{"id": 0}, {"id": 1}], "adjacency": [[{"id": 1, "speed": 4}], []]}
 SUBSTRATE = yaml.safe_load(samples.SUBSTRATE_YAML.replace("NO", "N"))
 SHEET = "Links\nsource;target;Bandwidth (Gbps);delay;unit\na;b;1,5;2;\nb;c;1.000;0,5;M\n"
 TARGETS = [
@@ -33,6 +35,8 @@ TARGETS = [
     ("sheet", SHEET, load_substrate),
     ("p_net", samples.VIRNE_SUBSTRATE, load_substrate),
     ("sub.txt", samples.VINEYARD_SUBSTRATE, load_substrate),
+    *((name, text, load_substrate) for name, text in field_samples.FILES.items()),
+    ("n.alt", field_samples.GT_ITM, lambda path: load_substrate(path, default_bandwidth=1)),
     ("req0.txt", samples.vineyard_request(3), load_request),
     ("r.yaml", samples.REQUEST_YAML, lambda path: parse_request(path.read_bytes(), "body")),
     ("r.json", json.dumps(REQUEST), load_request),
@@ -99,7 +103,13 @@ def places_in(value):
 
 @pytest.mark.parametrize(
     ("document", "read"),
-    [(SUBSTRATE, load_substrate), (REQUEST, load_request), (NODE_LINK, load_substrate), (NODE_LINK, load_request)],
+    [
+        (SUBSTRATE, load_substrate),
+        (REQUEST, load_request),
+        (NODE_LINK, load_substrate),
+        (NODE_LINK, load_request),
+        (ADJACENCY, load_request),
+    ],
 )
 def test_any_value_in_any_place(document, read):
     assert survives(read, document)

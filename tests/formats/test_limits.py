@@ -32,12 +32,13 @@ def little_memory():
         ("n.json", "[" * 33 + "]" * 33, "nested"),
         ("n.gml", "graph [ " * 100_000, "nested"),
         ("n.graphml", "<graphml>" * 100_000, "nested"),
+        ("n.dot", "graph " + "{" * 100_000, "nested"),
         ("n.csv", "source,target\n" + "," * limits.SUBSTRATE_VALUES, "cells"),
         ("n.csv", "source,target\n" + "a,b\n" * limits.SUBSTRATE_ARCS, "rows"),
         ("n.gml", "graph [ " + "node [ id 1 ] " * (limits.SUBSTRATE_NODES + 1), "nodes"),
         ("n.graphml", "<graphml>" + '<node id="1"/>' * (limits.SUBSTRATE_NODES + 1), "nodes"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_expansion_is_refused(load, little_memory, name, text, cause):
     with pytest.raises(InputTooLarge, match=cause):
@@ -48,6 +49,40 @@ def test_expansion_is_refused(load, little_memory, name, text, cause):
 def test_xml_entities_are_never_expanded(load, little_memory, subset):
     with pytest.raises(InputError, match="never expanded"):
         load("n.graphml", f'<!DOCTYPE graphml [{subset}]><graphml><graph><node id="&e29;"/></graph></graphml>')
+
+
+LINKS_OF_A_RING = {
+    "n.csv": ("source,target\n", "{a},{b}\n", ""),
+    "n.edges": ("", "{a} {b} 5\n", ""),
+    "n.gml": ("graph [ directed 1 ", "edge [ source {a} target {b} ]\n", "]"),
+    "n.graphml": ('<graphml><graph edgedefault="directed">', '<edge source="{a}" target="{b}"/>', "</graph></graphml>"),
+    "n.dot": ("digraph {", "{a} -> {b};", "}"),
+    "n.yaml": ("directed: true\nnodes: [0]\nlinks:\n", "- {{source: {a}, target: {b}}}\n", ""),
+}
+
+
+@pytest.mark.parametrize("name", LINKS_OF_A_RING)
+def test_links_are_counted_before_they_are_read(load, monkeypatch, name):
+    """Most of these lack their nodes, which a reader would say first."""
+    head, row, tail = LINKS_OF_A_RING[name]
+    arcs = [(a, (a + 1) % 6) for a in range(6)]
+
+    def read(arcs):
+        try:
+            load(name, head + "".join(row.format(a=a, b=b) for a, b in arcs) + tail)
+        except InputError as error:
+            return "more than" in str(error) and "links, which is the limit" in str(error)
+        return False
+
+    monkeypatch.setattr(limits, "SUBSTRATE_LINKS", 5)
+    assert read(arcs)
+    assert not read([*arcs[:5], *((b, a) for a, b in arcs[:5])])
+
+
+def test_graphviz_groups_are_not_multiplied_out(load, little_memory):
+    group = "{" + " ".join(map(str, range(2000))) + "}"
+    with pytest.raises(InputTooLarge, match="edges"):
+        load("n.dot", f"graph {{ {group} -- {group} }}")
 
 
 def test_a_count_in_a_header_reserves_nothing(load, little_memory):

@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from ryu_vne.formats.foreign.arcs import require_few_links_in
 from ryu_vne.formats.foreign.graphs import Graph
 from ryu_vne.formats.text import limits
 from ryu_vne.formats.text.identifiers import read_flag
@@ -18,14 +19,19 @@ from ryu_vne.model import InputError, InputTooLarge
 _TOKEN = re.compile(r'"[^"]*"|#.*|[\[\]"]|[^\s\[\]"]+')
 _KEY = re.compile(r"[^\W\d][\w.-]*")
 _CHARACTER_REFERENCE = re.compile(r"&(#[0-9]{1,7}|#x[0-9a-fA-F]{1,6}|\w{2,10});")
+_ENDS = r"edge\s*\[(?=[^\[\]]*?\bsource\s+([^\s\]]+))(?=[^\[\]]*?\btarget\s+([^\s\]]+))"
 # NetworkX puts this before a list of one, to tell it from a single value.
 _LIST_START = "_networkx_list_start"
 
 
 def read_gml(text: str, most_values: int) -> Graph:
     limits.require_few_matches(r"node\s*\[", text, limits.SUBSTRATE_NODES, "nodes")
-    limits.require_few_matches(r"edge\s*\[", text, limits.SUBSTRATE_ARCS, "edges")
-    graph = _block(_tokens(text, most_values), 1, 0).get("graph")
+    directed = bool(re.search(r"(?i)directed\s+(?!0)", text))
+    require_few_links_in(text, r"(?i)edge\s*\[", f"(?i){_ENDS}", directed=directed)
+    top = _block(_tokens(text, most_values), 1, 0)
+    if stray := next((key for key in ("node", "edge") if key in top), None):
+        raise InputError(f"a `{stray}` lies outside `graph [ ... ]`; is there a ']' too many before it?")
+    graph = top.get("graph")
     if not isinstance(graph, Entry):
         raise InputError("a GML file holds exactly one `graph [ ... ]`")
     nodes, links = (
@@ -48,7 +54,7 @@ def _tokens(text: str, most: int) -> Iterator[tuple[int, str]]:
 
 
 def _block(tokens: Iterator[tuple[int, str]], first_line: int, depth: int) -> Entry:
-    """Keys in lower case, with their values; a repeated key gets a list."""
+    """Keys with their values; a repeated key gets a list. Those of nodes and edges keep their case, for units."""
     if depth > limits.NESTING:
         raise InputTooLarge(f"line {first_line}: {limits.TOO_DEEP}")
     block = Entry(first_line)
@@ -61,7 +67,7 @@ def _block(tokens: Iterator[tuple[int, str]], first_line: int, depth: int) -> En
         if token == "]":
             raise InputError(f"line {line}: {shown(key)} has no value")
         value = _block(tokens, line, depth + 1) if token == "[" else _scalar(token)
-        _add(block, key.lower(), [] if value == _LIST_START else value)
+        _add(block, key if depth > 1 else key.lower(), [] if value == _LIST_START else value)
     if depth:
         raise InputError(f"line {first_line}: this '[' is never closed; is the file cut short?")
     return block

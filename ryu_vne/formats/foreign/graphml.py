@@ -1,56 +1,42 @@
-"""GraphML, read as a stream so that errors have lines and entities are never expanded.
+"""GraphML.
 
 NetworkX's reader merges nodes that share an id, and invents the node that a stray link names.
 """
 
-from typing import Any
-from xml.parsers import expat
+import re
 
+from ryu_vne.formats.foreign.arcs import require_few_links_in
 from ryu_vne.formats.foreign.graphs import Graph
 from ryu_vne.formats.text import limits
-from ryu_vne.formats.text.messages import placed, shown
+from ryu_vne.formats.text.markup import XmlReader
+from ryu_vne.formats.text.messages import shown
 from ryu_vne.formats.text.syntax import Bare, Entry
-from ryu_vne.model import InputError, InputTooLarge
+from ryu_vne.model import InputError
 
 _OWNERS = ("graphml", "graph", "node", "edge")
+_OTHER_TAGS = ("key", "desc", "port", "locator", "foreign")
+_STRUCTURE = ("id", "source", "target")
+_NOT_DATA = ("directed", "edgedefault", "sourceport", "targetport", "name", "label")
+_ENDS = r"""<edge(?=[^<>]*?\ssource=["']([^"'<]*))(?=[^<>]*?\starget=["']([^"'<]*))"""
 
 
 def read_graphml(text: str, most_values: int) -> Graph:
-    limits.require_at_most(text.count("<") + text.count("="), most_values, "tags and attributes")
     limits.require_few_matches(r"<node\s", text, limits.SUBSTRATE_NODES, "nodes")
-    limits.require_few_matches(r"<edge\s", text, limits.SUBSTRATE_ARCS, "edges")
-    # The text is decoded already, so the declared encoding no longer applies.
-    parser = expat.ParserCreate("utf-8")
-    body = text.lstrip()
-    reader = _Reader(parser, text.count("\n", 0, len(text) - len(body)))
-    try:
-        parser.Parse(body.encode(errors="replace"), True)
-    except expat.ExpatError as error:
-        raise InputError(f"line {reader.line()}: not valid XML: {expat.ErrorString(error.code)}") from None
-    except InputError as error:
-        raise placed(error, f"line {reader.line()}") from None
+    directed = bool(re.search(r"""=["']directed|directed=["'][t1]""", text))
+    require_few_links_in(text, r"<edge\s", _ENDS, directed=directed)
+    reader = _Reader()
+    reader.read(text, most_values)
     return reader.graph()
 
 
-class _Reader:
-    def __init__(self, parser: Any, lines_skipped: int) -> None:
-        self.parser = parser
-        self.lines_skipped = lines_skipped
+class _Reader(XmlReader):
+    def __init__(self) -> None:
         self.open: list[tuple[str, dict[str, str], Entry]] = []
-        self.text: list[str] = []
         self.keys: dict[str, dict[str, str]] = {}
         self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self.found: dict[str, list[Entry]] = {owner: [] for owner in _OWNERS}
         self.edge_default = False
         self.directions: set[bool] = set()
-        parser.buffer_text = True
-        parser.StartElementHandler = self._start
-        parser.EndElementHandler = self._end
-        parser.CharacterDataHandler = self.text.append
-        parser.StartDoctypeDeclHandler = self._doctype
-
-    def line(self) -> int:
-        return int(self.parser.CurrentLineNumber) + self.lines_skipped
 
     def graph(self) -> Graph:
         if not self.found["graph"]:
@@ -65,17 +51,9 @@ class _Reader:
         directed = True in self.directions
         return Graph(self.found["node"], self.found["edge"], self.found["graph"][0], directed, labelled=True)
 
-    def _doctype(self, name: str, system_id: str | None, public_id: str | None, has_internal_subset: bool) -> None:
-        if has_internal_subset:
-            raise InputError("the DOCTYPE declares entities or defaults, which are never expanded; remove it")
-
-    def _start(self, name: str, attributes: dict[str, str]) -> None:
-        tag = name.rpartition(":")[2].lower()
-        attributes = {key.lower(): value for key, value in attributes.items()}
-        if len(self.open) >= limits.NESTING:
-            raise InputTooLarge(limits.TOO_DEEP)
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
         if not self.open and tag != "graphml":
-            raise InputError(f"the root element is {shown(name)}; this is not GraphML")
+            raise InputError(f"the root element is {shown(tag)}; this is not GraphML")
         # Drawing programs keep elements of their own inside <data>.
         if self.open and self.open[-1][0] in ("data", "default", "foreign"):
             tag = "foreign"
@@ -90,24 +68,28 @@ class _Reader:
             own = attributes.get("directed")
             self.directions.add(self.edge_default if own is None else own.lower() in ("true", "1"))
         self.open.append((tag, attributes, owner))
-        self.text.clear()
 
-    def _end(self, name: str) -> None:
+    def end(self, tag: str, text: str) -> None:
+        is_caption = tag in ("nodelabel", "edgelabel")  # where yEd keeps them
         tag, attributes, owner = self.open.pop()
-        text = "".join(self.text).strip()
-        self.text.clear()
         if tag in _OWNERS:
-            owner.update({key: attributes[key] for key in ("id", "source", "target") if key in attributes})
+            for key, value in attributes.items():
+                if key in _STRUCTURE:
+                    owner[key] = value
+                elif key not in _NOT_DATA and tag != "graph":  # people put data beside the ids
+                    owner.setdefault(key, Bare(value))
             self.found[tag].append(owner)
         elif tag == "data":
             self._data(attributes.get("key", ""), text, owner)
         elif tag == "default" and text:
-            key = self.open[-1][1]
+            declared = self.open[-1][1]
             for kind, defaults in self.defaults.items():
-                if key.get("for", "all") in (kind, "all"):
-                    defaults[key.get("attr.name", key.get("id", ""))] = Bare(text)
-        elif name.endswith(":NodeLabel") and text:  # where yEd keeps a node's name
+                if declared.get("for", "all") in (kind, "all"):
+                    defaults[declared.get("attr.name", declared.get("id", ""))] = Bare(text)
+        elif is_caption and text:
             owner.setdefault("label", text)
+        elif tag not in (*_OTHER_TAGS, *_NOT_DATA, "default") and (text or attributes):
+            owner.setdefault(tag, Bare(text) if text else [attributes])
 
     def _data(self, key: str, text: str, owner: Entry) -> None:
         if key not in self.keys:

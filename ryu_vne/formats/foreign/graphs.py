@@ -1,40 +1,30 @@
-"""Graphs from other tools, put in our own shape: what the NetworkX, GML and GraphML readers find.
+"""Graphs from other tools, put in our own shape: what most of the readers here find."""
 
-Such graphs carry attributes of their own, so unknown keys are passed over, unless one looks like ours misspelt.
-"""
-
-from collections import Counter, defaultdict, deque
-from collections.abc import Callable, Iterable, Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import Any
 
+from ryu_vne.formats.foreign.arcs import paired_arcs, require_few_links
+from ryu_vne.formats.foreign.attributes import Translator, by_folded_key
 from ryu_vne.formats.native.schema import (
     SYNONYMS,
     Fields,
     RequestFields,
     RequestLinkFields,
     RequestNodeFields,
+    SubstrateFields,
     SubstrateLinkFields,
     SubstrateNodeFields,
     at_entry,
-    folded,
-    is_null,
-    keys_of,
 )
 from ryu_vne.formats.text import limits
-from ryu_vne.formats.text.amounts import read_bandwidth, read_delay, read_number
+from ryu_vne.formats.text.amounts import read_number
 from ryu_vne.formats.text.identifiers import read_id
-from ryu_vne.formats.text.messages import Notify, closest, shown, within
-from ryu_vne.formats.text.syntax import Entry, line_of
+from ryu_vne.formats.text.messages import Notify, shown, within
+from ryu_vne.formats.text.syntax import Entry
 from ryu_vne.model import InputError, Position
 from ryu_vne.model.words import counted
-
-# What other tools call our keys. Where several are given, our own wins, and then the first here.
-_OTHER_NAMES = {**SYNONYMS, "bw": "bandwidth", "capacity": "bandwidth", "latency": "delay", "long": "lon"}
-_NEAR_MISS = 0.84
-# Ordinary words are a letter away from these.
-_TOO_COMMON = {"lat", "lon", "name", "nodes", "links", "lan", "port", "kind"}
 
 
 @dataclass
@@ -42,6 +32,8 @@ class Graph:
     """Nodes have an `id`, and links a `source` and a `target`.
 
     `labelled` is for formats whose ids are serial numbers, with the names that people know in `label` or `name`.
+    `by_hand` is for a file that a person typed, in which no attribute is there by accident.
+    `unsized` says why the file cannot be used without a default bandwidth.
     """
 
     nodes: list[Any] = field(default_factory=list)
@@ -49,12 +41,32 @@ class Graph:
     attributes: Mapping[Any, Any] = field(default_factory=dict)
     directed: bool = False
     labelled: bool = False
+    by_hand: bool = False
+    unsized: str = ""
+
+
+def place_on_globe(nodes: list[Entry]) -> None:
+    """For formats whose x and y are longitude and latitude, unless they cannot be."""
+    placed = [node for node in nodes if node.keys() >= {"x", "y"}]
+    for number, node in enumerate(placed, 1):
+        with at_entry("node", number, node):
+            if abs(read_number(node["x"])) > 180 or abs(read_number(node["y"])) > 90:
+                return
+    for node in placed:
+        node["lon"], node["lat"] = node.pop("x"), node.pop("y")
 
 
 def substrate_document(graph: Graph, notify: Notify) -> dict[str, Any]:
     limits.require_at_most(len(graph.nodes), limits.SUBSTRATE_NODES, "nodes")
     limits.require_at_most(len(graph.links), limits.SUBSTRATE_ARCS, "edges")
-    nodes, links = _translated(graph, SubstrateNodeFields, SubstrateLinkFields, notify)
+    if len(graph.links) > limits.SUBSTRATE_LINKS:
+        mappings = (link for link in graph.links if isinstance(link, Mapping))
+        ends = ((str(link.get("source")), str(link.get("target"))) for link in mappings)
+        require_few_links(ends, directed=graph.directed)
+    translator = _translator(graph, strict=False, unseen=False)
+    nodes, links = _translated(graph, translator, SubstrateNodeFields, SubstrateLinkFields, notify)
+    translator.settings(by_folded_key(graph.attributes), SubstrateFields, used=False)
+    translator.tell(notify)
     for link in links if graph.labelled else ():
         link.pop("id", None)
     known = {node["id"] for node in nodes}
@@ -67,69 +79,43 @@ def substrate_document(graph: Graph, notify: Notify) -> dict[str, Any]:
     return {"nodes": nodes, "links": paired_arcs(kept, min, notify) if graph.directed else kept}
 
 
-def request_document(graph: Graph, max_nodes: int, max_links: int, notify: Notify) -> dict[str, Any]:
+def request_document(
+    graph: Graph, max_nodes: int, max_links: int, notify: Notify, *, unseen: bool = False
+) -> dict[str, Any]:
+    """`unseen` is for when nobody would see a note: a demand that we do not know is then refused."""
     limits.require_at_most(len(graph.nodes), max_nodes, "nodes")
     limits.require_at_most(len(graph.links), max_links * (2 if graph.directed else 1), "links")
-    nodes, links = _translated(graph, RequestNodeFields, RequestLinkFields, notify)
+    translator = _translator(graph, strict=unseen or graph.by_hand, unseen=unseen)
+    nodes, links = _translated(graph, translator, RequestNodeFields, RequestLinkFields, notify)
     for node in nodes:
         # Other tools have kinds of their own, and port numbers that name no switch.
         if str(node.get("kind")).lower() != "switch":
             node.pop("kind", None)
         if str(node.get("port")).isdigit():
             del node["port"]
-    limits.require_at_most(len(graph.attributes), limits.ATTRIBUTE_NAMES, "attribute names")
-    settings = _ours(by_folded_key(graph.attributes), RequestFields)
+    settings = translator.settings(by_folded_key(graph.attributes), RequestFields, used=True)
+    translator.tell(notify)
     if isinstance(settings.get("name"), str) and not settings["name"]:  # NetworkX's word for no name
         del settings["name"]
     return {**settings, "nodes": nodes, "links": paired_arcs(links, max, notify) if graph.directed else links}
 
 
-def paired_arcs(arcs: Iterable[Entry], choose: Callable[..., Any], notify: Notify) -> list[Entry]:
-    """Each arc and its reverse as one link. Where their bandwidths differ, `choose` picks the safe one."""
-    links: list[Entry] = []
-    waiting: defaultdict[tuple[str, str], deque[Entry]] = defaultdict(deque)
-    uneven = 0
-    for number, arc in enumerate(arcs, 1):
-        if reverses := waiting[arc["target"], arc["source"]]:
-            with at_entry("link", number, arc):
-                uneven += _join(reverses.popleft(), arc, choose)
-        else:
-            waiting[arc["source"], arc["target"]].append(arc)
-            links.append(arc)
-    if uneven:
-        taken = "smaller" if choose is min else "larger"
-        notify(f"the two directions differ in bandwidth on {counted(uneven, 'link')}; took the {taken}")
-    return links
-
-
-def _join(link: Entry, reverse: Entry, choose: Callable[..., Any]) -> bool:
-    """Folds the reverse arc into the link; true if their bandwidths differ."""
-    uneven = False
-    readers: list[tuple[str, Callable[[object], Any], Callable[..., Any]]]
-    readers = [("bandwidth", read_bandwidth, choose), ("delay", read_delay, max), ("max_delay", read_delay, min)]
-    for key, read, pick in readers:
-        with within(key):
-            if values := {read(arc[key]) for arc in (link, reverse) if key in arc}:
-                link[key] = pick(values)
-                uneven |= key == "bandwidth" and len(values) > 1
-    for here, there in (("source_port", "target_port"), ("target_port", "source_port")):
-        if there in reverse:
-            link.setdefault(here, reverse[there])
-    return uneven
+def _translator(graph: Graph, *, strict: bool, unseen: bool) -> Translator:
+    entries = (entry for entry in (*graph.nodes, *graph.links, graph.attributes) if isinstance(entry, Mapping))
+    return Translator(entries, by_hand=graph.by_hand, strict=strict, unseen=unseen)
 
 
 def _translated(
-    graph: Graph, node_kind: type[Fields], link_kind: type[Fields], notify: Notify
+    graph: Graph, translator: Translator, node_kind: type[Fields], link_kind: type[Fields], notify: Notify
 ) -> tuple[list[Entry], list[Entry]]:
     raw_nodes = _keyed("node", graph.nodes, ("id",))
     raw_links = _keyed("link", graph.links, ("source", "target"))
-    limits.require_at_most(len(set().union(*raw_nodes, *raw_links)), limits.ATTRIBUTE_NAMES, "attribute names")
     names = _names(raw_nodes, graph.labelled, notify)
     geographic = _lengths_are_kilometres(raw_nodes, raw_links)
     nodes, links = [], []
     for number, raw in enumerate(raw_nodes, 1):
         with at_entry("node", number, raw):
-            node = _ours(raw, node_kind)
+            node = translator.entry(raw, node_kind, "the nodes'")
             node["id"] = names[raw["id"]]
             if "lat" in node and "lon" in node:  # beside these, x and y are only where a drawing put the node
                 node.pop("x", None)
@@ -142,14 +128,11 @@ def _translated(
             nodes.append(node)
     for number, raw in enumerate(raw_links, 1):
         with at_entry("link", number, raw):
-            link = _ours(raw, link_kind)
+            link = translator.entry(raw, link_kind, "the links'")
             for end in ("source", "target"):
                 if raw[end] not in names:
                     raise InputError(f"{end}: unknown node {shown(raw[end])}")
                 link[end] = names[raw[end]]
-            if "bandwidth" not in link and "linkspeedraw" in raw:
-                with within("LinkSpeedRaw"):
-                    link["bandwidth"] = read_number(raw["linkspeedraw"]) / 10**6
             links.append(link)
     return nodes, links
 
@@ -164,46 +147,16 @@ def _keyed(noun: str, entries: Iterable[object], id_keys: tuple[str, ...]) -> li
             raw = by_folded_key(entry)
             for key in id_keys:
                 if key not in raw:
-                    raise InputError(f"{key} is missing")
+                    other = next((other for other in raw if SYNONYMS.get(other) == key), None)
+                    if other is None:
+                        raise InputError(f"{key} is missing")
+                    raw[key] = raw.pop(other)
                 # NetworkX's lattices name their nodes by tuples.
                 parts = raw[key] if isinstance(raw[key], list | tuple) else [raw[key]]
                 with within(key):
                     raw[key] = read_id(",".join(map(read_id, parts)))
             keyed.append(raw)
     return keyed
-
-
-def by_folded_key(entry: Mapping[Any, Any]) -> Entry:
-    raw = Entry(line_of(entry))
-    for key, value in entry.items():
-        name = folded(key)
-        if name and not is_null(name, value):
-            if name in raw and name in ("nodes", "links", "edges", "cpu", "bandwidth", "bw", "dpid"):
-                raise InputError(f"duplicate key {shown(key)}")
-            if name not in raw or key == name:
-                raw[name] = value
-    return raw
-
-
-def _ours(raw: Entry, kind: type[Fields]) -> Entry:
-    known = keys_of(kind)
-    entry = Entry(raw.line)
-    entry.update({known[key]: value for key, value in raw.items() if key in known})
-    for other, name in _OTHER_NAMES.items():
-        if other in raw and name in known:
-            entry.setdefault(name, raw[other])
-    for key in sorted(raw.keys() - known.keys()):
-        meant = _near_miss(key, kind)
-        if meant and meant not in entry:
-            raise InputError(f"unknown key {shown(key)}; did you mean {shown(meant)}?")
-    return entry
-
-
-@lru_cache(maxsize=4 * limits.ATTRIBUTE_NAMES)
-def _near_miss(key: str, kind: type[Fields]) -> str | None:
-    known = keys_of(kind)
-    match = closest(key, known.keys() - _TOO_COMMON, _NEAR_MISS)
-    return known[match] if match else None
 
 
 def _names(nodes: list[Entry], labelled: bool, notify: Notify) -> dict[str, str]:

@@ -1,26 +1,22 @@
 """A spreadsheet's list of links, saved as CSV in any locale."""
 
-import csv
 import re
-from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from ryu_vne.formats.foreign.graphs import paired_arcs
+from ryu_vne.formats.foreign.arcs import lists_both_directions, paired_arcs, require_few_links
 from ryu_vne.formats.native.schema import folded
 from ryu_vne.formats.text import limits
-from ryu_vne.formats.text.amounts import ambiguous, read_bandwidth, read_delay, reads_either_way
+from ryu_vne.formats.text.amounts import read_bandwidth, read_delay
 from ryu_vne.formats.text.identifiers import read_id
-from ryu_vne.formats.text.messages import Notify, closest, placed, shown, within
+from ryu_vne.formats.text.messages import Notify, closest, listed, shown, within
+from ryu_vne.formats.text.quantities import quantity_named
+from ryu_vne.formats.text.sheets import DELIMITERS, rows_of, settle_decimal_marks
 from ryu_vne.formats.text.syntax import Entry
 from ryu_vne.model import InputError
 from ryu_vne.model.words import counted
 
-Row = tuple[int, list[str]]
-
-_DELIMITERS = ",;\t|"
 _TITLE_ROWS = 30
 # In a comment after the last row. It turns up in a cell only if an open quote has swallowed the rows before it.
 _END = "\uffff"
@@ -28,8 +24,8 @@ _MOST_COLUMNS = 256
 _HEADINGS = {
     heading: key
     for key, headings in {
-        "source": "source src from sourcenode node1 nodea",
-        "target": "target dst dest destination to targetnode node2 nodeb",
+        "source": "source src from sourcenode fromnode fromnodeid node1 nodea",
+        "target": "target dst dest destination to targetnode destinationnode tonode tonodeid node2 nodeb",
         "bandwidth": "bandwidth bw capacity speed rate",
         "unit": "unit units bandwidthunit",
         "delay": "delay latency",
@@ -44,7 +40,6 @@ _REQUEST_KEYS = ("source", "target", "bandwidth", "unit", "max_delay")
 _SUBSTRATE_KEYS = ("source", "target", "bandwidth", "unit", "delay", "id", "source_port", "target_port")
 _AMOUNTS = ("bandwidth", "delay", "max_delay")
 _HEADING_THEN_UNIT = re.compile(r"(.+?)[\s_(\[]+(?:in )?([^\s_()\[\]]+)[)\]]?")
-_DIGITS = re.compile(r"[\d.,]+")
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,18 +48,38 @@ class _Column:
     unit: str = ""
 
 
-def looks_like_link_list(text: str) -> bool:
+def has_headings(text: str) -> bool:
     return _find_header(text) is not None
 
 
+def lacks_only_headings(text: str) -> bool:
+    return _headless(text) is not None
+
+
+def names_ends(headings: list[str]) -> bool:
+    return {"source", "target"} <= {_HEADINGS.get(folded(heading)) for heading in headings}
+
+
 def read_link_list(text: str, notify: Notify, *, is_request: bool) -> dict[str, Any]:
-    delimiter, header_line, header = _find_header(text) or _headless(text, notify)
+    layout = _find_header(text) or _headless(text)
+    if layout is None:
+        raise InputError(
+            f"none of the first {_TITLE_ROWS} rows has the headings source and target, nor is it an adjacency matrix"
+        )
+    delimiter, header_line, header = layout
+    if not header_line:
+        notify(f"no headings, so the columns were read as {listed(header)}")
     limits.require_at_most(text.count(delimiter) + text.count("\n"), limits.SUBSTRATE_VALUES, "cells")
-    limits.require_few_matches(r'[^\s,;|"].*', text, limits.SUBSTRATE_ARCS, "rows")
+    row_count = limits.count_matches(r'[^\s,;|"].*', text, limits.SUBSTRATE_ARCS)
+    limits.require_at_most(row_count, limits.SUBSTRATE_ARCS, "rows")
     with within(f"line {header_line}"):
         columns = _columns(header, _REQUEST_KEYS if is_request else _SUBSTRATE_KEYS, notify)
+    if row_count > limits.SUBSTRATE_LINKS:
+        source, target = (place for place, column in columns.items() if column.key in ("source", "target"))
+        below = (cells for line, cells in rows_of(text, delimiter) if line > header_line and cells != header)
+        require_few_links(((cells[source], cells[target]) for cells in below if len(cells) > target), directed=None)
     links = []
-    for line, cells in _rows(f"{text}\n# {_END}", delimiter):
+    for line, cells in rows_of(f"{text}\n# {_END}", delimiter):
         if cells[-1].endswith(_END):
             raise InputError(f"line {line}: a quote is never closed")
         if line <= header_line:
@@ -75,45 +90,36 @@ def read_link_list(text: str, notify: Notify, *, is_request: bool) -> dict[str, 
                 links.append(_link(line, cells, columns, len(header)))
     if not links:
         raise InputError(f"no links below the headings on line {header_line}")
-    _settle_decimal_marks(links, delimiter)
+    settle_decimal_marks(links, _AMOUNTS, delimiter, notify)
     _add_units(links, {column.key: column.unit for column in columns.values()})
-    return {"nodes": _nodes(links), "links": _without_mirrors(links, is_request, notify)}
-
-
-def _rows(text: str, delimiter: str) -> Iterator[Row]:
-    """Rows that hold something, each with its first line, and with no empty cells at the end."""
-    reader = csv.reader(
-        (match[0] for match in re.finditer(r".*\n|.+", text)), delimiter=delimiter, skipinitialspace=True
-    )
-    line = 1
-    try:
-        for raw in reader:
-            cells = [cell.strip() for cell in raw] if any(raw) else []
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells and not (cells[0].startswith("#") and (len(cells) == 1 or cells[0].startswith("# "))):
-                yield line, cells
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"line {line}: not valid CSV: {error}") from None
+    nodes = _nodes(links)
+    if lists_both_directions(links, notify):
+        links = paired_arcs(links, max if is_request else min, notify)
+    return {"nodes": nodes, "links": links}
 
 
 def _find_header(text: str) -> tuple[str, int, list[str]] | None:
-    for delimiter in _DELIMITERS:
-        for line, cells in islice(_rows(text[:100_000], delimiter), _TITLE_ROWS):
-            if {"source", "target"} <= {_HEADINGS.get(folded(cell)) for cell in cells}:
+    for delimiter in DELIMITERS:
+        for line, cells in islice(rows_of(text[:100_000], delimiter), _TITLE_ROWS):
+            if names_ends(cells):
                 return delimiter, line, cells
     return None
 
 
-def _headless(text: str, notify: Notify) -> tuple[str, int, list[str]]:
+def _headless(text: str) -> tuple[str, int, list[str]] | None:
     # The comma goes last: it is also a decimal mark.
-    for delimiter in reversed(_DELIMITERS):
-        _, cells = next(_rows(text[:100_000], delimiter), (0, []))
-        if len(cells) == 3 and _is_link(cells):
-            notify("no headings, so the columns were read as source, target and bandwidth")
+    for delimiter in reversed(DELIMITERS):
+        first, *others = [cells for _, cells in rows_of(text[:100_000], delimiter)] or [[]]
+        if len(first) == 3 and _is_link(first):
             return delimiter, 0, ["source", "target", "bandwidth"]
-    raise InputError(f"none of the first {_TITLE_ROWS} rows has the headings source and target")
+        if len(first) == 2 and is_pair_of_nodes(first, others):
+            return delimiter, 0, ["source", "target"]
+    return None
+
+
+def is_pair_of_nodes(first: list[str], others: list[list[str]]) -> bool:
+    """Whether a first row is a link, and not two headings or a title: they are not numbered, and never come again."""
+    return all(name[-1:].isdigit() for name in first) or any(name in first for row in others for name in row[:2])
 
 
 def _is_link(cells: list[str]) -> bool:
@@ -133,6 +139,11 @@ def _columns(header: list[str], keys: tuple[str, ...], notify: Notify) -> dict[i
                 if any(column.key == other.key for other in columns.values()):
                     raise InputError(f"a second column for {column.key}")
                 columns[place] = column
+    for place, heading in enumerate(header):
+        # Looser names, like `Link speed` or a unit alone, count only where no column has a plain one.
+        key, unit = quantity_named(heading) or ("", "")
+        if key in keys and place not in columns and all(key != other.key for other in columns.values()):
+            columns[place] = _Column(key, unit)
     missing = set(keys) - {column.key for column in columns.values()}
     others = [heading for place, heading in enumerate(header) if heading and place not in columns]
     for heading in others:
@@ -140,7 +151,7 @@ def _columns(header: list[str], keys: tuple[str, ...], notify: Notify) -> dict[i
         if meant:
             raise InputError(f"unknown column {shown(heading)}; did you mean {shown(meant)}?")
     if others:
-        notify(f"passed over {counted(len(others), 'column')}: {', '.join(map(shown, others[:8]))}")
+        notify(f"passed over {counted(len(others), 'column')}: {listed(map(shown, others), 20)}")
     return columns
 
 
@@ -173,25 +184,6 @@ def _link(line: int, cells: list[str], columns: dict[int, _Column], width: int) 
     return link
 
 
-def _settle_decimal_marks(links: list[Entry], delimiter: str) -> None:
-    """1,500 and 1.500 are read by the mark that the sheet's other numbers use for decimals."""
-    cells = [(link, key, found[0]) for link in links for key in _AMOUNTS if (found := _DIGITS.match(link.get(key, "")))]
-    marks = {
-        mark
-        for _, _, digits in cells
-        for mark in re.findall("[.,]", digits)[-1:]
-        if digits.count(mark) == 1 and not reads_either_way(digits)
-    }
-    for link, key, digits in cells:
-        if not reads_either_way(digits):
-            continue
-        mark = digits[-4]
-        if len(marks) == 1:
-            link[key] = link[key].replace(mark, "." if mark in marks else "", 1)
-        elif mark == "," or delimiter == ";" or marks:
-            raise placed(ambiguous(digits), f"line {link.line}: {key}")
-
-
 def _add_units(links: list[Entry], heading_units: dict[str, str]) -> None:
     """A cell's own unit comes first, then its row's, then its heading's."""
     for link in links:
@@ -212,14 +204,3 @@ def _nodes(links: list[Entry]) -> list[dict[str, str]]:
                     f"line {link.line}: {shown(name)} and {shown(first)} differ only in case; spell one way"
                 )
     return [{"id": name} for name in spellings.values()]
-
-
-def _without_mirrors(links: list[Entry], is_request: bool, notify: Notify) -> list[Entry]:
-    """A sheet that lists every link from both ends has half as many links as rows."""
-    rows = Counter((link["source"], link["target"]) for link in links if link["source"] != link["target"])
-    if rows and all(rows[target, source] == count for (source, target), count in rows.items()):
-        notify("every link is listed in both directions, so each pair of rows was read as one link")
-        return paired_arcs(links, max if is_request else min, notify)
-    if repeats := rows.total() - len({frozenset(ends) for ends in rows}):
-        notify(f"read {counted(repeats, 'row')} with the same ends as an earlier one as parallel links")
-    return links

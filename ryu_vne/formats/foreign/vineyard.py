@@ -23,8 +23,10 @@ _LINK = ("source", "target", "bandwidth", "delay")
 
 
 def looks_like_vineyard(text: str) -> bool:
-    _, words = next(_lines(text[:10_000]), (0, []))
-    return len(words) >= 2 and all(re.fullmatch(r"[-+\d.,]+", word) for word in words)
+    lines = _lines(text[:10_000])
+    (_, header), (_, node) = next(lines, (0, [])), next(lines, (0, []))
+    is_header = len(header) in (len(_SUBSTRATE_HEADER), len(_REQUEST_HEADER))
+    return is_header and len(node) != 2 and all(re.fullmatch(r"[-+\d.,]+", word) for word in header)
 
 
 def read_substrate(text: str) -> dict[str, Any]:
@@ -32,11 +34,13 @@ def read_substrate(text: str) -> dict[str, Any]:
     return {"nodes": nodes, "links": links}
 
 
-def read_request(text: str) -> tuple[dict[str, Any], float, float]:
+def read_request(text: str, notify: Notify) -> tuple[dict[str, Any], float, float]:
     """The request, its arrival and its lifetime."""
     header, nodes, links = _read(text, _REQUEST_HEADER)
-    for link in links:
-        del link["delay"]  # the problem these files pose has no bound on delay
+    # The problem that these files pose has no bound on delay.
+    delays = [link.pop("delay") for link in links]
+    if any(delay.strip("0.") for delay in delays):
+        notify("passed over the links' delays, which ViNE-Yard does not take as bounds")
     with within(f"line {header.line}: arrival and duration"):
         times = read_time(header["arrival"]), read_time(header["duration"])
     return {"max_distance": header["max_distance"], "nodes": nodes, "links": links}, *times
@@ -45,8 +49,8 @@ def read_request(text: str) -> tuple[dict[str, Any], float, float]:
 def read_arrivals(files: dict[int, Path], notify: Notify) -> Iterator[Arrival]:
     for path in files.values():
         with within(path.name):
-            document, time, lifetime = read_request(read_text(path, limits.REQUEST_BYTES, notify))
-            arrival = Arrival(time, lifetime, build_request(document, path.stem))
+            document, time, lifetime = read_request(read_text(path, limits.REQUEST_BYTES, notify), notify)
+            arrival = Arrival(time, lifetime, build_request(document, path.stem, notify))
         yield arrival
 
 

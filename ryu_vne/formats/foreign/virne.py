@@ -36,7 +36,7 @@ def read_arrivals(files: dict[int, Path], events_file: Path, notify: Notify) -> 
             with within("lifetime"):
                 lifetime = leaves[number] - time if number in leaves else read_time(graph.attributes.get("lifetime"))
             document = request_document(graph, limits.REQUEST_NODES, limits.REQUEST_LINKS, notify)
-            arrival = Arrival(time, lifetime, build_request(document, f"r{number}"))
+            arrival = Arrival(time, lifetime, build_request(document, f"r{number}", notify))
         yield arrival
 
 

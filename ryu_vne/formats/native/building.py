@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Any
 
+from ryu_vne.formats.native.remarks import Remarks
 from ryu_vne.formats.native.schema import (
     LinkFields,
     NodeFields,
@@ -41,12 +42,18 @@ def build_substrate(
     fields = check(SubstrateFields, document)
     _require_size(fields.nodes, limits.SUBSTRATE_NODES, fields.links, limits.SUBSTRATE_LINKS)
     builder = _SubstrateBuilder(default_cpu, default_bandwidth)
+    remarks = Remarks(fields)
     for number, entry in enumerate(fields.nodes, 1):
         with at_entry("node", number, entry):
-            builder.add_node(check(SubstrateNodeFields, entry))
+            node = check(SubstrateNodeFields, entry)
+            builder.add_node(node)
+            remarks.add_switch(node, number)
     for number, entry in enumerate(fields.links, 1):
         with at_entry("link", number, entry):
-            builder.add_link(check(SubstrateLinkFields, entry))
+            link = check(SubstrateLinkFields, entry)
+            builder.add_link(link)
+            remarks.add_link(link, entry)
+    remarks.tell(notify)
     if filled := list(builder.filled_in()):
         notify(f"filled in {' and '.join(filled)}")
     return builder.substrate()
@@ -55,6 +62,7 @@ def build_substrate(
 def build_request(
     document: object,
     default_name: str | None,
+    notify: Notify,
     max_nodes: int = limits.REQUEST_NODES,
     max_links: int = limits.REQUEST_LINKS,
 ) -> Request:
@@ -64,13 +72,14 @@ def build_request(
         raise InputError("name is missing")
     with within("name"):
         name = fields.name or read_name(default_name)
-    roster = _Roster()
+    roster, remarks = _Roster(), Remarks(fields)
     nodes, links = [], []
     for number, entry in enumerate(fields.nodes, 1):
         with at_entry("node", number, entry):
             node = check(RequestNodeFields, entry)
             reach = fields.max_distance if node.max_distance is None else node.max_distance
             position = roster.add(node)
+            remarks.add(node)
             if node.kind == "switch" and (keys := [key for key in ("cpu", "port", "untagged") if getattr(node, key)]):
                 raise InputError(f"a node of kind switch only forwards, so it takes no {keys[0]}")
             place = position, reach, node.pin or ()
@@ -79,8 +88,10 @@ def build_request(
         with at_entry("link", number, entry):
             link = check(RequestLinkFields, entry)
             roster.require_ends(link)
+            remarks.add_link(link, entry)
             links.append(VirtualLink(link.source, link.target, demand(link.bandwidth), link.max_delay))
     lan = _is_lan(fields, nodes, links)
+    remarks.tell(notify)
     return Request(name, tuple(nodes), tuple(links), fields.duration, fields.protected, lan)
 
 

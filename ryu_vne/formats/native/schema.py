@@ -9,14 +9,35 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationError, WithJsonSchema
 
+from ryu_vne.formats.native.shorthand import spelt_out_links, spelt_out_nodes
 from ryu_vne.formats.text import amounts, identifiers, limits
 from ryu_vne.formats.text.messages import placed, shown, suggestion
+from ryu_vne.formats.text.quantities import quantity_named
 from ryu_vne.formats.text.syntax import Bare, line_of
 from ryu_vne.model import InputError, Position
 from ryu_vne.model.substrate import AccessPort
 from ryu_vne.model.units import capacity
 
-SYNONYMS = {"edges": "links", "latitude": "lat", "longitude": "lon", "lng": "lon", "pins": "pin"}
+SYNONYMS = {
+    "edges": "links",
+    "latitude": "lat",
+    "longitude": "lon",
+    "lng": "lon",
+    "pins": "pin",
+    **dict.fromkeys(("from", "src"), "source"),
+    **dict.fromkeys(("to", "dst", "dest", "destination"), "target"),
+}
+# Not read as ours, since they may mean something else; a refusal suggests them.
+_PROBABLY = {
+    **dict.fromkeys(("lifetime", "lease", "ttl"), "duration"),
+    **dict.fromkeys(("comment", "note", "notes"), "description"),
+    **dict.fromkeys(("switches", "vertices"), "nodes"),
+    "connections": "links",
+    "delay": "max_delay",
+    "maxdelay": "delay",
+}
+# Lower, and words that only rhyme are taken for misspellings.
+_MISSPELT = 0.75
 
 _NULLS = ("~", "null", "Null", "NULL")
 _TEXT_KEYS = ("id", "name", "source", "target")
@@ -25,12 +46,6 @@ _NUMBER = {"type": "number", "minimum": 0, "maximum": limits.AMOUNT}
 _TEXT = {"type": "string", "minLength": 1, "maxLength": limits.NAME_LENGTH}
 _ID = {"anyOf": [_TEXT, {"type": "number"}]}
 _WITH_UNIT = {"anyOf": [_NUMBER, {"type": "string", "pattern": r"^[0-9]+(\.[0-9]+)? ?[A-Za-z/]*$"}]}
-
-
-def _read_list(value: object) -> list[Any]:
-    if not isinstance(value, list | tuple):
-        raise InputError(f"expected a list, found {shown(value)}")
-    return list(value)
 
 
 def _by(read: Callable[[Any], object]) -> PlainValidator:
@@ -61,14 +76,20 @@ Coordinate = Annotated[float, _by(amounts.read_coordinate), _within(limits.AMOUN
 Latitude = Annotated[float, _by(partial(amounts.read_coordinate, most=90)), _within(90)]
 Longitude = Annotated[float, _by(partial(amounts.read_coordinate, most=180)), _within(180)]
 Kind = Annotated[Literal["host", "switch"], _by(identifiers.read_kind), WithJsonSchema({"enum": ["host", "switch"]})]
-Entries = Annotated[list[Any], _by(_read_list), WithJsonSchema({"type": "array"})]
+Nodes = Annotated[list[Any], _by(spelt_out_nodes), WithJsonSchema({"type": "array"})]
+Links = Annotated[list[Any], _by(spelt_out_links), WithJsonSchema({"type": "array"})]
+Description = Annotated[Any, WithJsonSchema({"type": "string"})]
 
 
 class Fields(BaseModel):
     model_config = ConfigDict(extra="forbid", defer_build=True)
 
 
-class NodeFields(Fields):
+class Described(Fields):
+    description: Description | None = Field(None, description="For whoever reads the file. It is not kept.")
+
+
+class NodeFields(Described):
     id: Id
     cpu: Cpu | None = Field(None, description="CPUs.")
     x: Coordinate | None = None
@@ -89,7 +110,7 @@ class NodeFields(Fields):
         return None
 
 
-class LinkFields(Fields):
+class LinkFields(Described):
     source: Id
     target: Id
 
@@ -132,10 +153,10 @@ class SubstrateLinkFields(LinkFields):
     target_port: Port | None = None
 
 
-class SubstrateFields(Fields):
+class SubstrateFields(Described):
     name: Id | None = None
-    nodes: Entries
-    links: Entries = []
+    nodes: Nodes
+    links: Links = []
 
 
 class RequestNodeFields(NodeFields):
@@ -151,10 +172,10 @@ class RequestLinkFields(LinkFields):
     max_delay: Delay | None = Field(None, description="Milliseconds, one way.")
 
 
-class RequestFields(Fields):
+class RequestFields(Described):
     name: Name | None = None
-    nodes: Entries
-    links: Entries = []
+    nodes: Nodes
+    links: Links = []
     max_distance: Distance | None = Field(None, description="From a node's position to its host: grid units, or km.")
     duration: Duration | None = Field(None, description="Seconds until the network ends by itself.")
     protected: Flag = Field(False, description="Reserve a link-disjoint backup path for each link.")
@@ -179,7 +200,7 @@ def check(kind: type[Checked], entry: object) -> Checked:
     for key, value in entry.items():
         name = known.get(key) or known.get(folded(key)) or known.get(SYNONYMS.get(folded(key), ""))
         if name is None:
-            raise InputError(_unknown_key(key, list(known.values())))
+            raise InputError(unknown_key(key, kind))
         if name in given:
             raise InputError(f"duplicate key: {shown(key)} gives {name} a second time")
         given[name] = value
@@ -195,7 +216,8 @@ def check(kind: type[Checked], entry: object) -> Checked:
 
 @cache
 def keys_of(kind: type[Fields]) -> dict[str, str]:
-    return {folded(name): name for name in kind.model_fields}
+    """Folded keys to their names, in the order in which messages list them."""
+    return {folded(name): name for name in sorted(kind.model_fields, key=lambda name: name == "description")}
 
 
 def folded(key: object) -> str:
@@ -220,8 +242,9 @@ def at_entry(noun: str, number: int, entry: object) -> Iterator[None]:
         place = f"line {line}: {noun}" if line else f"{noun} {number}"
         if isinstance(entry, Mapping):
             keys = ("id",) if noun == "node" else ("source", "target")
-            labels = [shown(value) for key, value in entry.items() if folded(key) in keys and value is not None]
-            place += f" ({' to '.join(labels[:2])})" if labels else ""
+            named = {SYNONYMS.get(folded(key), folded(key)): value for key, value in entry.items()}
+            labels = [shown(named[key]) for key in keys if named.get(key) is not None]
+            place += f" ({' to '.join(labels)})" if labels else ""
         raise placed(error, place) from None
 
 
@@ -245,7 +268,8 @@ def _json_schema(kind: type[Fields], title: str) -> dict[str, Any]:
     return schema
 
 
-def _unknown_key(key: object, known: list[str]) -> str:
+def unknown_key(key: object, kind: type[Fields]) -> str:
+    known = list(keys_of(kind).values())
     text = key if isinstance(key, str) else ""
     if text in ("dpid", "access_ports"):
         return f"unknown key {shown(key)}; it is for a substrate's nodes"
@@ -253,5 +277,7 @@ def _unknown_key(key: object, known: list[str]) -> str:
         return f"unknown key {shown(key)}; inside braces a comma ends a value, so write numbers like 1500 or 1.5"
     if ":" in text:
         return f"unknown key {shown(key)}; put a space after the colon"
-    hint = "; did you mean 'bandwidth'?" if text.lower() == "bw" and "bandwidth" in known else suggestion(text, known)
+    quantity, _ = quantity_named(text) or (folded(text), "")
+    meant = [name for name in (quantity, _PROBABLY.get(quantity)) if name in known]
+    hint = f"; did you mean {shown(meant[0])}?" if meant else suggestion(text, known, _MISSPELT)
     return f"unknown key {shown(key)}{hint or '; the keys here are ' + ', '.join(known)}"

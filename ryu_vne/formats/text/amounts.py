@@ -20,7 +20,10 @@ _RATE = re.compile(
 )
 _PREFIXES = {None: -6, "k": -3, "m": 0, "g": 3, "t": 6}
 
-_CPUS = dict.fromkeys(("cpu", "cpus", "vcpu", "vcpus", "core", "cores"), Decimal(1))
+_CPUS = {
+    **dict.fromkeys(("cpu", "cpus", "vcpu", "vcpus", "core", "cores"), Decimal(1)),
+    **dict.fromkeys(("m", "millicores"), Decimal("0.001")),
+}
 _MILLISECONDS = {"us": Decimal("0.001"), "μs": Decimal("0.001"), "ms": Decimal(1), "s": Decimal(1000)}
 _SECONDS = {
     spelling: Decimal(seconds)
@@ -41,6 +44,11 @@ def read_bandwidth(value: object) -> Decimal:
     [20.0, 1000.0, 1000.0, 0.5, 2.5]
     """
     number, unit = split_unit(value)
+    if not unit and limits.AMOUNT < number <= limits.AMOUNT * 10**6:
+        raise InputError(
+            f"{shown(value)} is more than {limits.AMOUNT:,} Mbit/s, which is the limit; "
+            f"if it is in bit/s, write '{int(number)} bit/s'"
+        )
     return _bounded(number * rate_unit(unit) if unit else number, value, limits.AMOUNT, " Mbit/s")
 
 
@@ -55,6 +63,9 @@ def rate_unit(unit: str) -> Decimal:
 
 
 def read_cpu(value: object) -> Decimal:
+    """CPUs. As in Kubernetes, 500m is half of one."""
+    if isinstance(value, str) and value.rstrip().endswith("M"):
+        raise InputError(f"{shown(value)} is not a number of CPUs; thousandths take a small m, as in 500m")
     return _bounded(_in_units(value, _CPUS), value, limits.AMOUNT, " CPUs")
 
 
@@ -129,8 +140,10 @@ def reads_either_way(digits: str) -> bool:
 
 
 def ambiguous(digits: str) -> InputError:
-    whole = re.sub("[.,]", "", digits)
-    return InputError(f"{shown(digits)} is ambiguous; write {whole} if it is in thousands, or {digits}0 if a decimal")
+    whole, decimal = re.sub("[.,]", "", digits), digits.replace(",", ".").rstrip("0").rstrip(".")
+    if reads_either_way(decimal):  # a fourth decimal settles it in any locale
+        decimal += "0"
+    return InputError(f"{shown(digits)} is ambiguous; write {whole} if it is in thousands, or {decimal} if a decimal")
 
 
 def _with_decimal_point(digits: str) -> str:

@@ -39,7 +39,12 @@ def request_values(nodes: int = REQUEST_NODES, links: int = REQUEST_LINKS) -> in
 
 def require_few_matches(pattern: str, text: str, most: int, what: str) -> None:
     """A rough count, so that a file far past a limit is refused before it is parsed."""
-    require_at_most(sum(1 for _ in islice(re.finditer(pattern, text), most + 1)), most, what)
+    require_at_most(count_matches(pattern, text, most), most, what)
+
+
+def count_matches(pattern: str, text: str, most: int) -> int:
+    """Stops at one past `most`."""
+    return sum(1 for _ in islice(re.finditer(pattern, text), most + 1))
 
 
 def require_at_most(count: int, most: int, what: str) -> None:

@@ -44,6 +44,18 @@ def shown(value: object) -> str:
     return f"'{printable(text[:_LONGEST_QUOTE])}{'...' if len(text) > _LONGEST_QUOTE else ''}'"
 
 
+def listed(items: Iterable[str], most: int = 12) -> str:
+    """The first few, as a phrase.
+
+    >>> listed("ab"), listed("abcde", 3)
+    ('a and b', 'a, b, c and 2 more')
+    """
+    items = [printable(item) for item in items]
+    if len(items) > most:
+        items[most:] = [f"{len(items) - most:,} more"]
+    return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
+
+
 def closest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     word = word[:_LONGEST_QUOTE].casefold()
     letters = set(word)
@@ -54,6 +66,6 @@ def closest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     return by_folded[matches[0]] if matches else None
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
-    match = closest(word, known)
+def suggestion(word: str, known: Iterable[str], cutoff: float = 0.6) -> str:
+    match = closest(word, known, cutoff)
     return f"; did you mean {shown(match)}?" if match else ""

@@ -4,6 +4,7 @@ What a scalar means depends on its key (`NO` and `010` are ids, not false and 8)
 """
 
 import json
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -40,7 +41,7 @@ def line_of(entry: object) -> int | None:
 
 def parse_document(text: str, most_values: int) -> Any:
     """JSON or YAML, whichever it is."""
-    if not text.lstrip().startswith(("{", "[")):
+    if not text.lstrip().startswith(("{", "[", "//", "/*")):
         return parse_yaml(text, most_values)
     try:
         return parse_json(text, most_values)
@@ -63,6 +64,8 @@ def parse_json(text: str, most_values: int, *, one_line: bool = False) -> Any:
         )
     except json.JSONDecodeError as error:
         place = f"column {error.colno}" if one_line else f"line {error.lineno}, column {error.colno}"
+        if re.match(r"//|/\*|#", text[error.pos : error.pos + 2]):
+            raise _NotJson(f"{place}: a comment, which JSON does not allow; remove it, or use YAML and #") from None
         raise _NotJson(f"{place}: not valid JSON{_near(text, error.pos)}: {error.msg.removesuffix(' at')}") from None
     except RecursionError:
         raise InputTooLarge(limits.TOO_DEEP) from None

@@ -52,7 +52,8 @@ def test_a_label_is_never_taken_by_another_node(load):
         ("n.graphml", ZOO_GRAPHML.replace('source="1"', 'directed="true" source="1"'), "mixed"),
         ("n.graphml", ZOO_GRAPHML.replace('key="d1"', 'key="d9"'), "line 12: no <key> declares 'd9'"),
         ("n.graphml", ZOO_GRAPHML[:-12], "not valid XML"),
-        ("n.xml", "<html></html>", "not GraphML"),
+        ("n.graphml", "<html></html>", "not GraphML"),
+        ("n.gml", ZOO_GML + "edge [ source 0 target 1 ]", "`edge` lies outside"),
     ],
 )
 def test_a_bad_graph_file(load, name, text, cause):

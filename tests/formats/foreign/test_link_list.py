@@ -22,10 +22,20 @@ def links_of(substrate):
         "source,target,bandwidth,unit\na,010,1,Gbps\n010,c,2.5,Mbps",
         "# exported\nsource,target,bandwidth\na,010,1000\nsource,target,bandwidth\n010,c,2.5",
         "a;010;1000\n010;c;2,5",
+        "Source,Destination,Gbit/s\na,010,1\n010,c,0.0025",
+        "from,to,Link speed [kbps]\na,010,1000000\n010,c,2500",
+        "from,to,bandwidth,Gbps\na,010,1000,1\n010,c,2.5,0",
     ],
 )
 def test_the_same_sheet_typed_many_ways(load, text):
     assert links_of(load("links.csv", text)) == [("a", "010", 1000), ("010", "c", 2.5)]
+
+
+@pytest.mark.parametrize("row", ['a,b,"1,000"', "a\tb\t1,000", "a;b;1.000"])
+def test_thousands_beside_whole_numbers(load, notes, row):
+    text = "source,target,bandwidth\nb,c,100\n".replace(",", row[1]) + row
+    assert links_of(load("links.csv", text)) == [("b", "c", 100), ("a", "b", 1000)]
+    assert "as 1000" in notes[0]
 
 
 def test_further_columns(load, notes):

@@ -1,0 +1,145 @@
+"""Edge lists: a link on each line, in words parted by spaces, as NetworkX, SNAP and igraph write them."""
+
+import ast
+import re
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import Any
+
+from ryu_vne.formats.foreign.arcs import lists_both_directions, require_few_links
+from ryu_vne.formats.foreign.graphs import Graph
+from ryu_vne.formats.foreign.link_list import is_pair_of_nodes, names_ends
+from ryu_vne.formats.native.schema import folded
+from ryu_vne.formats.text import limits
+from ryu_vne.formats.text.decoding import numbered_lines
+from ryu_vne.formats.text.messages import Notify, listed, shown, within
+from ryu_vne.formats.text.quantities import quantity_named
+from ryu_vne.formats.text.syntax import Entry
+from ryu_vne.model import InputError
+
+_SAMPLE = 100_000
+_LONGEST_LINE = 10_000
+# A word, a quoted name, NetworkX's dict of attributes, or a comment.
+_WORD = re.compile(r'"[^"]*"|[{#].*|\S+')
+_AMOUNT = re.compile(r"[-+]?\.?\d|\{")
+
+
+def looks_like_edge_list(text: str) -> bool:
+    rows = [words for _, words in islice(_rows(text[:_SAMPLE]), 100)]
+    if not rows or _is_heading(rows[0]):
+        return bool(rows)
+    for row in rows:
+        amounts = _with_units(row[2:])
+        if len(row) < 2 or any(re.search(":$|[,;|]", end) for end in row[:2] if " " not in end):
+            return False
+        if not all(_AMOUNT.match(amount) for amount in amounts):
+            return False
+    widths = {len(_with_units(row)) for row in rows if not row[-1].startswith("{")}
+    if len(widths) > 1 and widths != {2, 3}:
+        return False
+    return len(rows[0]) > 2 or is_pair_of_nodes(rows[0], rows[1:])
+
+
+def starts_with_counts(text: str) -> bool:
+    """Whether the first line is `n m`: so it is if m links follow, between nodes that are numbered up to n."""
+    rows = (words for _, words in _rows(text))
+    counts = next(rows, [])
+    if len(counts) != 2 or not all(re.fullmatch("[0-9]{1,9}", word) for word in counts):
+        return False
+    nodes, links = map(int, counts)
+    lines = limits.count_matches(r"(?m)^[ \t]*[0-9]", text, limits.SUBSTRATE_ARCS)
+    if not 1 < links == lines - 1:
+        return False
+    ends = {end for words in islice(rows, 10_000) for end in words[:2]}
+    numbered = all(re.fullmatch("[0-9]{1,9}", end) and int(end) <= nodes for end in ends)
+    return numbered and (len(ends) == nodes or (links > 10_000 and len(ends) < nodes))
+
+
+def read_edge_list(text: str, notify: Notify) -> Graph:
+    lines = limits.count_matches(r"\S.*", text, limits.SUBSTRATE_ARCS)
+    limits.require_at_most(lines, limits.SUBSTRATE_ARCS, "rows")
+    first = next(_rows(text), (0, []))[1]
+    has_counts = starts_with_counts(text)
+    skipped = int(has_counts or _is_heading(first))
+    if lines > limits.SUBSTRATE_LINKS:
+        ends = ((words[0], words[1]) for _, words in islice(_rows(text), skipped, None) if len(words) > 1)
+        require_few_links(ends, directed=None)
+    if has_counts:
+        notify("the first line was read as the numbers of nodes and links")
+    headings = first if _is_heading(first) else _commented_headings(text)
+    links, values = [], 0
+    for line, words in islice(_rows(text), skipped, None):
+        values += len(words) + words[-1].count(",")
+        limits.require_at_most(values, limits.SUBSTRATE_VALUES, "cells")
+        with within(f"line {line}"):
+            links.append(_link(line, words, headings))
+    if not links:
+        raise InputError("it lists no link")
+    if not headings:
+        columns = dict.fromkeys(key for link in links for key in ("bandwidth", "delay") if key in link)
+        notify(f"an edge list with no headings, read as {listed(('source', 'target', *columns))}")
+    nodes = dict.fromkeys(chain.from_iterable((link["source"], link["target"]) for link in links))
+    return Graph([{"id": node} for node in nodes], links, directed=lists_both_directions(links, notify))
+
+
+def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
+    for number, line in numbered_lines(text):
+        if len(line) > _LONGEST_LINE:
+            line = line[:_LONGEST_LINE] + " {"  # which no link ends in
+        if '"' in line or "#" in line or "{" in line:
+            words = [word.strip('"') or word for word in _WORD.findall(line) if not word.startswith("#")]
+        elif "\t" not in line:
+            words = line.split()
+        else:
+            cells = [cell.strip() for cell in line.split("\t") if cell.strip()]
+            # Between tabs a name may hold spaces, unless the tab only lines up the amounts.
+            is_tabbed = len(cells) > 2 or (len(cells) == 2 and not _AMOUNT.match(cells[1]))
+            words = cells if is_tabbed else line.split()
+        if not line.startswith("%"):
+            yield number, words
+
+
+def _is_heading(words: list[str]) -> bool:
+    return names_ends(words[:2]) or [folded(word) for word in words[:2]] == ["u", "v"]
+
+
+def _commented_headings(text: str) -> list[str]:
+    comments = re.findall(r"(?m)^[#%](.*)", text[:_SAMPLE])
+    return next((words for comment in comments if _is_heading(words := comment.split())), [])
+
+
+def _link(line: int, words: list[str], headings: list[str]) -> Entry:
+    if len(words) < 2:
+        raise InputError(f"expected the two ends of a link, found only {shown(words[0])}")
+    link = Entry(line)
+    values = words[2:]
+    if values and values[-1].startswith("{"):
+        link.update(_attributes(values.pop()))
+    values = _with_units(values)
+    names = _with_units(headings[2:]) or ["bandwidth"]
+    for place, value in enumerate(values):
+        is_delay = place and value.endswith(("ms", "us")) and "delay" not in link
+        link[names[place] if place < len(names) else "delay" if is_delay else f"column {place + 3}"] = value
+    link.update(source=words[0], target=words[1])
+    return link
+
+
+def _with_units(words: list[str]) -> list[str]:
+    """`10 Mbps` and `speed (Mbps)` are one column each."""
+    joined: list[str] = []
+    for word in words:
+        if joined and word[-1] in "s)" and (found := quantity_named(word)) and found[1] == word.strip("()"):
+            joined[-1] += f" {word}"
+        else:
+            joined.append(word)
+    return joined
+
+
+def _attributes(text: str) -> dict[Any, Any]:
+    try:
+        attributes = ast.literal_eval(text)
+    except (ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
+        attributes = None
+    if not isinstance(attributes, dict):
+        raise InputError(f"expected attributes like {{'bw': 10}}, found {shown(text)}")
+    return attributes

@@ -1,0 +1,1 @@
+"""Mininet: its topologies, its scripts and the files of its editor."""
