@@ -16,10 +16,10 @@ from ryu_vne.formats.text.syntax import Entry
 from ryu_vne.model import InputError, InputTooLarge
 
 _TOKEN = re.compile(
-    r'(//.*|#.*|/\*[\s\S]*?(?:\*/|\Z))|"[^"\\]*(?:\\[\s\S][^"\\]*)*"?|<(?:[^<>]|<[^<>]*>){0,10000}>|-[->]|-?[\w.]+|\S'
+    r'(//.*|#.*|/\*[\s\S]*?(?:\*/|\Z))|"[^"\\]*(?:\\[\s\S][^"\\]*)*"?|<(?:[^<>]|<[^<>]*>){0,10000}>|-[->]|-?[\w.\x80-\U0010ffff]+|\S'
 )
 _ENDS = r'(?<![\w.])([\w.]{1,128})"? ?-[->] ?"?(?=([\w.]+))'
-_NAME = re.compile(r'-?[\w.]+|"[\s\S]*"|<[\s\S]*>')
+_NAME = re.compile(r'-?[\w.\x80-\U0010ffff]+|"[\s\S]*"|<[\s\S]*>')
 
 
 @dataclass

@@ -66,6 +66,8 @@ def read_native(text: str, notify: Notify) -> Graph:
     if (kind := re.search(r"(?i)\?SNDlib.{0,30}type: *(\w+)", text[:4000])) and kind[1].lower() != "network":
         raise InputError(f"this is an SNDlib {shown(kind[1])} file; name the network's file")
     limits.require_few_matches(r"\S.*", text, limits.SUBSTRATE_ARCS, "rows")
+    links = re.split(r"\n[ \t]*\)", text.rpartition("\nLINKS (")[2], maxsplit=1)[0] if "\nLINKS (" in text else ""
+    limits.require_few_matches(r"\n[ \t]*[^\s#]", links, limits.SUBSTRATE_LINKS, "links")
     network, section, depth = _Network(), "", 0
     for number, whole_line in numbered_lines(text):
         line = whole_line.partition("#")[0].strip()

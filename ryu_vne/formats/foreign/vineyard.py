@@ -25,7 +25,7 @@ _LINK = ("source", "target", "bandwidth", "delay")
 def looks_like_vineyard(text: str) -> bool:
     lines = _lines(text[:10_000])
     (_, header), (_, node) = next(lines, (0, [])), next(lines, (0, []))
-    is_header = len(header) in (len(_SUBSTRATE_HEADER), len(_REQUEST_HEADER))
+    is_header = len(header) in (len(_SUBSTRATE_HEADER), len(_REQUEST_HEADER)) and header[0] != "0"
     return is_header and len(node) != 2 and all(re.fullmatch(r"[-+\d.,]+", word) for word in header)
 
 

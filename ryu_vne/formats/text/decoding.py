@@ -56,6 +56,8 @@ def decode(data: bytes, notify: Notify, encoding: str | None = None) -> str:
     encoding = _marked_encoding(data) or encoding
     text = _decode_as(data, encoding) if encoding else _decode_unmarked(data, notify)
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if text.startswith("Topology:"):  # BRITE's C++ version ends its line on the model with a NUL
+        text = text.replace("\0", "")
     if "\0" in text:
         raise InputError(f"line {line_at(text, text.index(chr(0)))}: a NUL byte; this is not a text file")
     if not text or text.isspace():

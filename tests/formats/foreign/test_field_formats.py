@@ -43,6 +43,10 @@ def test_delays_and_positions(load, name, position):
     assert ([link.delay for link in substrate.links], substrate.nodes[0].position) == ([1.5, 0], position)
 
 
+def test_brite_as_its_cpp_version_writes_it(load):
+    assert len(load("topology", samples.BRITE.replace("40.0\n", "40.0\0\n")).links) == 2
+
+
 def test_a_table_shorter_than_it_says(load, notes):
     assert len(load("n.brite", samples.BRITE.rpartition("1\t1\t2")[0]).links) == 1
     assert notes[0] == "it announces 2 links, but lists 1; is it cut short?"
@@ -98,6 +102,9 @@ def test_graphviz(load, text, links):
         ",0,1,2\n0,,40,\n1,40,,2.5\n2,,2.5,",
         "node\t0\t1\t2\n0\t-\t40\t-\n1\t40\t-\t2.5\n2\t-\t2.5\t-",
         "   0  1  2\n0  0 40  0\n1 40  0 2.5\n2  0 2.5 0",
+        ",2,0,1\n0,0,0,40\n1,2.5,40,0\n2,0,0,2.5",
+        "0,40,\n40,0,2.5\n,2.5,",
+        "0,1,2\n0,40,0\n40,0,2.5\n0,2.5,0",
         "[[0, 40, 0], [40, 0, 2.5], [0, 2.5, 0]]",
     ],
 )
@@ -110,6 +117,11 @@ def test_rows_of_numbers_are_told_apart(load, name, text):
 @pytest.mark.parametrize("text", ["a b\nb c", "a,b\nb,c", "# FromNodeId\tToNodeId\na\tb\nb\tc", "a b {}\nb c {}"])
 def test_an_edge_list_with_no_bandwidths(load, text):
     assert links_of(load("n.txt", text, default_bandwidth=7)) == [("a", "b", 7), ("b", "c", 7)]
+
+
+def test_a_matrix_with_a_gap_on_one_side(load, notes):
+    assert len(load("n.csv", samples.MATRIX.replace("Bern,40", "Bern,")).links) == 2
+    assert notes[0] == "the matrix has 1 link in one direction only; read as going both ways"
 
 
 def test_a_square_edge_list_is_no_matrix(load):
@@ -167,10 +179,12 @@ def test_an_unknown_format_is_called_that(load, text):
         ("graph { a -- b", "found the end"),
         ("graph { a } graph { b }", "follows the graph"),
         (samples.MINIEDIT.replace('"dest": "s3"', '"dest": "s9"'), "link 3 .*unknown node 's9'"),
+        ("0,n/a,0\n4,0,2\n0,2,0", "line 1: 'n/a' in this adjacency matrix is not a number"),
+        (samples.MATRIX.replace("\nBern", "\nSion"), "adjacency matrix has a column 'Bern', but no row"),
         ("a b {'bw': open()}", "line 1: expected attributes"),
         ("from mininet.net import Mininet", "ends in .py"),
     ],
-    ids=range(14),
+    ids=range(16),
 )
 def test_a_bad_file(load, text, cause):
     with pytest.raises(InputError, match=cause):
