@@ -79,7 +79,7 @@ def parse_file(text: str, path: Path, notify: Notify, *, is_request: bool) -> An
             raise InputError("a Mininet script is run only as a substrate, and only if its name ends in .py")
         case "other xml":
             root = re.search(r"<([^\s<>?!/]+)", text[:_HEAD])
-            raise _unknown(f"XML with the root {shown(root and root[1])}")
+            raise _unknown(f"XML with the root {shown(root[1])}" if root else "XML with no element")
         case _:
             return _table(text, notify, is_sheet=kind == "sheet", is_request=is_request)
 

@@ -32,13 +32,14 @@ def little_memory():
         ("n.json", "[" * 33 + "]" * 33, "nested"),
         ("n.gml", "graph [ " * 100_000, "nested"),
         ("n.graphml", "<graphml>" * 100_000, "nested"),
+        ("n.edges", "a b " + "1" * 10_000, "characters on a line"),
         ("n.dot", "graph " + "{" * 100_000, "nested"),
         ("n.csv", "source,target\n" + "," * limits.SUBSTRATE_VALUES, "cells"),
         ("n.csv", "source,target\n" + "a,b\n" * limits.SUBSTRATE_ARCS, "rows"),
         ("n.gml", "graph [ " + "node [ id 1 ] " * (limits.SUBSTRATE_NODES + 1), "nodes"),
         ("n.graphml", "<graphml>" + '<node id="1"/>' * (limits.SUBSTRATE_NODES + 1), "nodes"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_expansion_is_refused(load, little_memory, name, text, cause):
     with pytest.raises(InputTooLarge, match=cause):

@@ -58,6 +58,7 @@ def starts_with_counts(text: str) -> bool:
 def read_edge_list(text: str, notify: Notify) -> Graph:
     lines = limits.count_matches(r"\S.*", text, limits.SUBSTRATE_ARCS)
     limits.require_at_most(lines, limits.SUBSTRATE_ARCS, "rows")
+    limits.require_at_most(max(map(len, re.findall(".+", text))), _LONGEST_LINE, "characters on a line")
     first = next(_rows(text), (0, []))[1]
     has_counts = starts_with_counts(text)
     skipped = int(has_counts or _is_heading(first))
@@ -84,8 +85,6 @@ def read_edge_list(text: str, notify: Notify) -> Graph:
 
 def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
     for number, line in numbered_lines(text):
-        if len(line) > _LONGEST_LINE:
-            line = line[:_LONGEST_LINE] + " {"  # which no link ends in
         if '"' in line or "#" in line or "{" in line:
             words = [word.strip('"') or word for word in _WORD.findall(line) if not word.startswith("#")]
         elif "\t" not in line:
