@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, insort
 from collections import Counter, defaultdict
-from collections.abc import Set
+from collections.abc import Iterable, Set
 from itertools import count, islice
 
 from ryu_vne.model.network import Cable, Network, NetworkKey
