@@ -1,11 +1,14 @@
 """The dashboard in headless Chromium, driven as a user drives it."""
 
 import shutil
+import time
 from contextlib import contextmanager
 from urllib.parse import quote
 
 from playwright.sync_api import sync_playwright
 
+# Generous, for tests that run at low priority. Only a test that fails waits this long.
+PATIENCE_MS = 30_000
 # Without these, Chromium calls home as it starts.
 _OFFLINE = [
     "--disable-gpu",
@@ -46,18 +49,21 @@ def chromium(**options):
 class Dashboard:
     """One tab. `errors` collects script errors and policy violations, and `requests` every request made."""
 
-    def __init__(self, window, url, token=None):
+    def __init__(self, window, url, token=None, address=""):
         self.page = page = window.new_page()
         self.errors, self.requests = [], []
-        page.set_default_timeout(15_000)
+        page.set_default_timeout(PATIENCE_MS)
         page.on("pageerror", lambda error: self.errors.append(error.stack))
         page.on("console", self._note)
         page.on("request", lambda request: self.requests.append(request))
-        page.goto(f"{url}/#token={quote(token)}" if token else url)
+        page.goto(f"{url}/#token={quote(token)}&{address}".removesuffix("&") if token else f"{url}/#{address}")
         self.detail = page.locator(".detail")
         self.attention = page.get_by_role("region", name="Needs attention")
-        self.events = page.get_by_role("region", name="Recent events")
-        self.networks = page.get_by_role("table", name="Networks")
+        self.events = page.get_by_role("region", name="Events")
+        self.figures = page.locator(".figures")
+        self.dialog = page.get_by_role("dialog")
+        self.request = page.get_by_label("Request in JSON or YAML")
+        self.networks = page.get_by_role("table", name="Networks", exact=True)
 
     def _note(self, message):
         # Chromium also logs each refusal by the API, which is no fault of the page's.
@@ -67,6 +73,22 @@ class Dashboard:
     def press(self, name, within=None):
         (within or self.page).get_by_role("button", name=name, exact=True).click()
 
+    def follow(self, name, within=None):
+        (within or self.page).get_by_role("link", name=name, exact=True).first.click()
+
+    def rows(self, table):
+        return self.page.get_by_role("table", name=table, exact=True).locator("tbody tr")
+
+    def catch_up(self):
+        """Have the page read everything now, as it does when its tab comes back into view."""
+        self.page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
+
+    def wait_until(self, condition, what):
+        deadline = time.monotonic() + PATIENCE_MS / 1000
+        while not condition():
+            assert time.monotonic() < deadline, what()
+            self.page.wait_for_timeout(20)
+
     def drawn(self, selector):
         """What the map has drawn that matches a Cytoscape.js selector, by name."""
         found = self.page.evaluate(f"(selector) => {{ const cy = {_MAP}; return cy ? {_DRAWN} : []; }}", selector)
@@ -74,11 +96,11 @@ class Dashboard:
 
     def wait_for_map(self, selector, names):
         """Wait until just these names match, and return them as drawn."""
-        for _ in range(500):
-            if (found := self.drawn(selector)).keys() == set(names):
-                return found
-            self.page.wait_for_timeout(20)
-        raise AssertionError(f"{selector} matches {sorted(found)}, not {sorted(names)}")
+        self.wait_until(
+            lambda: self.drawn(selector).keys() == set(names),
+            lambda: f"{selector} matches {sorted(self.drawn(selector))}, not {sorted(names)}",
+        )
+        return self.drawn(selector)
 
     def click_on_map(self, drawn):
         self.page.locator("#map").click(position={"x": drawn["x"], "y": drawn["y"]})
@@ -86,9 +108,13 @@ class Dashboard:
     def viewport(self):
         return self.page.evaluate(f"[{_MAP}.zoom(), {_MAP}.pan()]")
 
-    def preview(self, text):
+    def write_request(self):
         self.press("New network")
-        self.page.get_by_label("Request in JSON or YAML").fill(text)
+        self.page.get_by_role("tab", name="Write a request").click()
+
+    def preview(self, text):
+        self.write_request()
+        self.request.fill(text)
         self.press("Preview")
 
     def choose_file(self, name, content):

@@ -1,18 +1,25 @@
 // The HTTP API. Paths are relative, so the page also works under a proxy's prefix.
 
 const READ_SECONDS = 5;
-export const SLOW_SECONDS = 60;
+const CHANGE_SECONDS = 60;
 
-/** `status` is 0 when no answer came. `problem` is the controller's RFC 9457 document. */
+/** `status` is 0 when no answer came. `problem` is the controller's RFC 9457 document. `retryAfter` is in seconds. */
 export class ApiError extends Error {
-  constructor(status, problem) {
+  constructor(status, problem, retryAfter = 0) {
     super(problem.detail);
     this.status = status;
     this.problem = problem;
+    this.retryAfter = retryAfter;
   }
 }
 
 export const networkPath = (name) => `v1/networks/${encodeURIComponent(name)}`;
+
+/** A parameter that is null or empty is left out. */
+export function urlOf(path, query = {}) {
+  const given = Object.entries(query).filter(([, value]) => value != null && value !== "");
+  return given.length ? `${path}?${new URLSearchParams(given)}` : path;
+}
 
 /** A datapath id has 64 bits, more than a JavaScript number holds, so it is kept as its digits. */
 const exactDpid = (key, value, context) => (key === "dpid" && value > 2 ** 53 - 1 ? (context?.source ?? value) : value);
@@ -21,9 +28,13 @@ const parse = (text) => JSON.parse(text, text.includes('"dpid"') ? exactDpid : u
 
 export class Api {
   #headers;
+  #onRefused;
   #closing = new AbortController();
 
-  constructor(token) {
+  /** `onRefused` is told why, when the token is not accepted. */
+  constructor(token, onRefused) {
+    this.hasToken = Boolean(token);
+    this.#onRefused = onRefused;
     this.#headers = token ? { Authorization: `Bearer ${token}` } : {};
   }
 
@@ -36,14 +47,14 @@ export class Api {
     this.#closing.abort();
   }
 
-  get(path, query, seconds = READ_SECONDS) {
-    return this.call("GET", path, { query, seconds });
+  get(path, query) {
+    return this.call("GET", path, { query, seconds: READ_SECONDS });
   }
 
-  async call(method, path, { query, body, headers, seconds = SLOW_SECONDS }) {
+  async call(method, path, { query, body, headers, seconds = CHANGE_SECONDS }) {
     let response, text;
     try {
-      response = await fetch(query ? `${path}?${new URLSearchParams(query)}` : path, {
+      response = await fetch(urlOf(path, query), {
         method,
         body,
         headers: { ...this.#headers, ...headers },
@@ -56,7 +67,9 @@ export class Api {
     }
     if (response.ok) return text ? parse(text) : null;
     if (response.headers.get("Content-Type")?.startsWith("application/problem+json")) {
-      throw new ApiError(response.status, JSON.parse(text));
+      const error = new ApiError(response.status, JSON.parse(text), Number(response.headers.get("Retry-After")));
+      if (error.status === 401 && !this.closed) this.#onRefused?.(error.message);
+      throw error;
     }
     throw new ApiError(0, { detail: `a proxy answered ${response.status} in its place` });
   }

@@ -31,3 +31,12 @@ export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1) +
 
 /** Orders s2 before s10. */
 export const naturally = new Intl.Collator("en", { numeric: true }).compare;
+
+/** Seconds as the controller reads a duration, in the largest unit that fits exactly. */
+export function span(seconds) {
+  const [unit, size] = Object.entries({ d: 86400, h: 3600, min: 60 }).find(([, each]) => seconds % each === 0) ?? [
+    "s",
+    1,
+  ];
+  return `${seconds / size}${unit}`;
+}

@@ -1,25 +1,13 @@
-// All that the page shows. A field is replaced, never changed in place, so a new object means new content.
+// What the page knows beside the controller's answers. A field is replaced, never changed in place.
 
-const blank = () => ({
+const signedOut = () => ({
   api: null,
-  signingIn: false,
-  me: null,
   refusal: null, // why the last token was turned away
   fault: null, // the ApiError that keeps the page from being current
-  topology: null,
-  links: null,
-  ports: null, // read only while a switch is picked
-  networks: null, // a Map by networkKey
-  events: [],
-  tab: "networks",
-  filter: "",
-  trail: [], // what has been opened in the panel, the latest last: {kind: "link" | "switch" | "network" | "draft", id}
-  wire: null, // the index of the one virtual link that the map shows
-  draft: null,
-  tenants: [],
+  drafts: new Map(), // requests being written, by id
 });
 
-export const state = blank();
+export const state = { ...signedOut(), address: {} };
 
 let listener = () => {};
 
@@ -32,30 +20,15 @@ export function update(changes) {
   listener();
 }
 
-export const reset = (changes) => update({ ...blank(), ...changes });
+export const reset = (changes) => update({ ...signedOut(), ...changes });
 
-export const isOperator = () => state.me.name === "operator";
-
-// A tenant's name holds no slash.
+// Neither a tenant's name nor a network's holds a slash.
 export const networkKey = (tenant, name) => `${tenant}/${name}`;
 
-export const selection = () => state.trail.at(-1) ?? {};
-
-const LONGEST_TRAIL = 20;
-
-export function select(kind, id) {
-  const others = state.trail.filter((step) => step.kind !== kind || step.id !== id);
-  update({ trail: [...others.slice(-LONGEST_TRAIL), { kind, id }], wire: null });
-}
-
-export const goBack = () => update({ trail: state.trail.slice(0, -1), wire: null });
-export const deselect = () => update({ trail: [], wire: null });
-
-/** The network that the map shows: the chosen one, or a preview. */
-export function shownNetwork() {
-  const { kind, id } = selection();
-  if (kind === "draft") return state.draft.preview;
-  return kind === "network" ? state.networks?.get(id) : null;
+/** A bare name has no `tenant`, and so means the caller's own network. */
+export function splitKey(key) {
+  const slash = key.indexOf("/");
+  return { tenant: slash < 0 ? null : key.slice(0, slash), name: key.slice(slash + 1) };
 }
 
 /** `compute`, run again only when an argument is another object than last time. */

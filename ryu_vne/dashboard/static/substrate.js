@@ -1,12 +1,17 @@
-// The switches and links that the caller may see: all of them for the operator, and for a tenant those on its paths.
+// The switches and links that the caller may see: all of them for the operator, and for a tenant those that it uses.
 
-import { isOperator, memoized, selection, state } from "./state.js";
+import { shownDraft } from "./draft.js";
+import { linkFigures, seesAll, tenantMap, topology } from "./readings.js";
+import { memoized } from "./state.js";
 
-/** `{switches, links}`, each a Map by id. A tenant's links have no `capacity`, and its switches no `cpu`. */
-export function substrate() {
-  if (isOperator()) return discovered(state.topology, state.links);
-  return traced(state.networks, selection().kind === "draft" ? state.draft.preview : null);
-}
+/**
+ * `switches` and `links`, each a Map by id. A tenant's links have no `capacity`, and its switches no `cpu`;
+ * it also has `outages`, the pairs of switches between which its virtual links carry nothing.
+ */
+export const substrate = () =>
+  seesAll() ? discovered(topology(), linkFigures()) : used(tenantMap(), shownDraft()?.preview);
+
+export const isLoaded = () => Boolean(seesAll() ? topology() : tenantMap());
 
 /** The part of a link's capacity that is reserved; null where that is not known. */
 export function share({ reserved, capacity }) {
@@ -28,47 +33,28 @@ export function routes(wire) {
 
 const byId = (items) => new Map(items.map((item) => [item.id, item]));
 
-const discovered = memoized((topology, booked) => {
-  const bookings = byId(booked ?? []);
-  const switches = (topology?.nodes ?? []).map((node) => ({
+const discovered = memoized((wiring, figures) => {
+  const [bookings, switches] = [byId(figures ?? []), wiring?.nodes ?? []];
+  const asSwitch = (node) => ({
     ...node,
     state: !node.up ? "down" : node.drained ? "drained" : "up",
     // A switch that is away shows no access ports.
     hosts: node.cpu > 0 && (node.access_ports.length > 0 || !node.up),
-  }));
-  const links = (topology?.links ?? []).map((link) => {
-    const booking = bookings.get(link.id);
-    return { ...booking, ...link, capacity: link.bandwidth, state: linkState(link, booking) };
   });
-  return { switches: byId(switches), links: byId(links) };
+  const asLink = (link) => ({ state: link.up ? "up" : "down", ...link, ...bookings.get(link.id) });
+  return { switches: byId(switches.map(asSwitch)), links: byId((wiring?.links ?? []).map(asLink)), outages: [] };
 });
 
-/** The topology is read more often than the bookings, so where the two disagree it is right. */
-function linkState(link, booking) {
-  if (booking?.up === link.up) return booking.state;
-  return link.up ? "up" : "down";
-}
-
-const traced = memoized((networks, preview) => {
-  const [switches, links] = [new Map(), new Map()];
-  const all = [...(networks?.values() ?? []), ...(preview ? [preview] : [])];
-  for (const network of all) {
-    for (const id of Object.values(network.nodes)) switches.set(id, { id, hosts: true });
-    for (const wire of network.links) {
-      for (const route of routes(wire)) {
-        for (const id of route.nodes) if (!switches.has(id)) switches.set(id, { id, hosts: false });
-        route.links.forEach((id, hop) => {
-          const [source, target] = route.nodes.slice(hop, hop + 2).sort();
-          if (!links.has(id)) links.set(id, { id, source, target, reserved: 0, reservations: [] });
-          if (network !== preview) hold(links.get(id), network, wire, route);
-        });
-      }
-    }
+const used = memoized((map, network) => {
+  const switches = byId((map?.nodes ?? []).map((node) => ({ ...node, state: node.up ? "up" : "down" })));
+  const links = byId(map?.links ?? []);
+  // A preview may go where none of the tenant's networks does.
+  for (const id of Object.values(network?.nodes ?? {})) if (!switches.has(id)) switches.set(id, { id, hosts: true });
+  for (const route of network?.links.flatMap(routes) ?? []) {
+    for (const id of route.nodes) if (!switches.has(id)) switches.set(id, { id, hosts: false });
+    route.links.forEach((id, hop) => {
+      if (!links.has(id)) links.set(id, { id, source: route.nodes[hop], target: route.nodes[hop + 1], reserved: 0 });
+    });
   }
-  return { switches, links };
+  return { switches, links, outages: map?.outages ?? [] };
 });
-
-function hold(link, { tenant, name }, { source, target }, { bandwidth, backup }) {
-  link.reserved += bandwidth;
-  link.reservations.push({ tenant, network: name, source, target, bandwidth, backup });
-}

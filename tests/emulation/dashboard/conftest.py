@@ -1,34 +1,3 @@
-import os
+from tests.support.browser_fixtures import visit, window
 
-import pytest
-from playwright.sync_api import expect
-
-from tests.support.browser import Dashboard, chromium, chromium_path
-
-expect.set_options(timeout=10_000)
-
-
-# Playwright keeps an event loop running in this thread, so it must end before other tests begin.
-@pytest.fixture(scope="module")
-def window():
-    if not chromium_path():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("chromium is not on PATH")
-    with chromium() as window:
-        yield window
-
-
-@pytest.fixture
-def visit(window):
-    """`visit(url, token)` opens a Dashboard. A script error or a request to another origin fails the test."""
-    opened = []
-
-    def visit(url, token=None):
-        opened.append((url, Dashboard(window, url, token)))
-        return opened[-1][1]
-
-    yield visit
-    for _, dashboard in opened:
-        dashboard.page.close()
-    for url, dashboard in opened:
-        assert dashboard.errors == []
-        assert [request.url for request in dashboard.requests if not request.url.startswith(f"{url}/")] == []
+__all__ = ["visit", "window"]

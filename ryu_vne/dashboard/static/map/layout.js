@@ -6,20 +6,40 @@ import { tiered } from "./tiers.js";
 
 const MARGIN = { x: 44, y: 48 };
 const ROOMY = 46;
+const CELL = { x: 64, y: 44 };
 
 /** A Map from a switch's id to `{x, y}` within `width` by `height`. The same input gives the same picture. */
 export function layOut(switches, links, width, height) {
-  if (!switches.length) return new Map();
   const ordered = [...switches].sort((one, other) => naturally(one.id, other.id));
-  const neighbours = neighbourhoods(ordered, links);
+  const ends = new Set(links.flatMap(({ source, target }) => [source, target]));
+  const loose = isPositioned(ordered) ? [] : ordered.filter(({ id }) => !ends.has(id));
+  const wired = ordered.filter((node) => !loose.includes(node));
+  const columns = Math.min(loose.length, Math.max(Math.floor(width / CELL.x), Math.ceil(Math.sqrt(loose.length))));
+  const rows = Math.ceil(loose.length / (columns || 1));
+  const below = wired.length ? Math.min(rows * CELL.y, height / 2) : height;
+  // Switches with neither a link nor a position stand in rows under the others, by name.
+  const inRows = loose.map(({ id }, index) => [
+    id,
+    {
+      x: (width * ((index % columns) + 0.5)) / columns,
+      y: height - below * (1 - (Math.floor(index / columns) + 0.3) / rows),
+    },
+  ]);
+  return new Map([...spreadOut(wired, links, width, height - below), ...inRows]);
+}
+
+const isPositioned = (switches) => projected(switches).size >= Math.max(2, switches.length / 2);
+
+function spreadOut(switches, links, width, height) {
+  if (!switches.length) return new Map();
+  const neighbours = neighbourhoods(switches, links);
   const room = { x: Math.max(width - 2 * Math.min(MARGIN.x, width / 16), 50), y: Math.max(height - 2 * MARGIN.y, 50) };
-  const gap = Math.min(ROOMY, 0.5 * Math.sqrt((room.x * room.y) / ordered.length));
-  const given = projected(ordered);
+  const gap = Math.min(ROOMY, 0.5 * Math.sqrt((room.x * room.y) / switches.length));
   let places;
-  if (given.size >= Math.max(2, ordered.length / 2)) {
-    places = fit(apart(fit(besideNeighbours(given, neighbours), room, 1.5), gap), room, 1);
+  if (isPositioned(switches)) {
+    places = fit(apart(fit(besideNeighbours(projected(switches), neighbours), room, 1.5), gap), room, 1);
   } else {
-    const tiers = tiered(ordered, neighbours);
+    const tiers = tiered(switches, neighbours);
     places = tiers ? fit(tiers, room, Infinity) : fit(apart(fit(byDistance(neighbours), room, 1.6), gap), room, 1);
   }
   return mapPlaces(places, ({ x, y }) => ({ x: x + width / 2, y: y + height / 2 }));

@@ -7,7 +7,7 @@ import { layOut } from "./layout.js";
 import { elementId } from "./scene.js";
 import { GUEST_GROWTH, styleSheet } from "./style.js";
 
-const BOLD = ".guest, .down, .ailing, .chosen";
+const BOLD = ".guest, .down, .chosen";
 const SETTLE_MS = 60;
 
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);

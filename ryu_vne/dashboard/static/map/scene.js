@@ -1,7 +1,6 @@
 // What the map should show, as Cytoscape.js elements. The style sheet gives their classes a look.
 
-import { percent, rate } from "../format.js";
-import { networkKey } from "../state.js";
+import { count, percent, rate } from "../format.js";
 import { followsSwitch, hasFailed, routes, share } from "../substrate.js";
 
 const LONGEST_LABEL = 28;
@@ -19,19 +18,18 @@ export const band = (part) => BANDS.findLast(({ from }) => part + (part && 1e-9)
 
 /**
  * `chosen` is the selection, `network` the one to draw, `wire` the index of the only virtual link of it to draw,
- * and `troubled` the degraded networks to mark where there is no substrate state to tell of failures.
+ * and `ports` the access ports that are picked for a new network.
  */
-export function scene({ switches, links }, chosen, network, wire, troubled) {
+export function scene({ switches, links, outages }, { chosen, network, wire, ports }) {
   const wires = network?.links[wire] ? [network.links[wire]] : (network?.links ?? []);
   const [working, spare] = [false, true].map((backup) => crossed(wires, backup));
-  const guests = guestsBySwitch(network);
-  const ailing = new Set(troubled.flatMap((each) => Object.values(each.nodes)));
+  const guests = bySwitch(network ? Object.entries(network.nodes) : ports.map((port) => [port.name, port.switch]));
 
   const nodes = [...switches.values()].map(({ id, state, hosts }) => {
     const lit = guests.has(id) || working.nodes.has(id) || spare.nodes.has(id);
     const down = state === "down";
     const name = guests.has(id) ? `${short(guests.get(id).join(", "))} @ ${short(id)}` : short(id);
-    const text = down ? `✕ ${name}` : ailing.has(id) ? `! ${name}` : name;
+    const text = down ? `✕ ${name}` : name;
     return element(
       "switch",
       id,
@@ -42,7 +40,6 @@ export function scene({ switches, links }, chosen, network, wire, troubled) {
         guest: guests.has(id),
         lit,
         faded: network && !lit && !down,
-        ailing: ailing.has(id),
         down,
         chosen: chosen.kind === "switch" && chosen.id === id,
       },
@@ -71,19 +68,27 @@ export function scene({ switches, links }, chosen, network, wire, troubled) {
     );
   });
 
-  return [...nodes, ...edges, ...suspended(network ? [network] : troubled, switches)];
+  const [dead, label] = network ? [outagesAmong(wires, network.nodes), "down"] : [outages, ""];
+  return [...nodes, ...edges, ...broken(dead, switches, label)];
 }
 
-/** A virtual link with no path is drawn straight from host to host, as broken. */
-function suspended(networks, switches) {
-  return networks.flatMap(({ tenant, name, nodes, links }) =>
-    links.flatMap(({ source, target, paths }, index) => {
-      if (paths.length || !switches.has(nodes[source]) || !switches.has(nodes[target])) return [];
-      const data = { ...ends(nodes[source], nodes[target]), hint: `${name}: ${source} – ${target} has no path` };
-      const edge = element("network", networkKey(tenant, name), data, { down: true, suspended: true });
-      return [{ ...edge, data: { ...edge.data, id: `${edge.data.id}/${index}` } }];
-    }),
-  );
+/** Virtual links that carry nothing are drawn from host to host: they may have no path. */
+function broken(outages, switches, text) {
+  return outages
+    .filter(({ source, target }) => switches.has(source) && switches.has(target))
+    .map(({ source, target, links }) => {
+      const name = `${source} – ${target}`;
+      const hint = `${name}: ${count(links, "virtual link carries", "virtual links carry")} nothing`;
+      return element("outage", name, { ...ends(source, target), text, hint }, { down: true, outage: true });
+    });
+}
+
+function outagesAmong(wires, hosts) {
+  const pairs = wires.filter((wire) => !wire.up).map(({ source, target }) => [hosts[source], hosts[target]].sort());
+  return [...Map.groupBy(pairs, (pair) => JSON.stringify(pair)).values()].map((all) => {
+    const [[source, target]] = all;
+    return { source, target, links: all.length };
+  });
 }
 
 export const elementId = (kind, name) => `${kind}:${name}`;
@@ -100,10 +105,9 @@ function crossed(wires, backup) {
   return { nodes: new Set(paths.flatMap((path) => path.nodes)), links: new Set(paths.flatMap((path) => path.links)) };
 }
 
-function guestsBySwitch(network) {
+function bySwitch(placed) {
   const guests = new Map();
-  for (const [node, host] of Object.entries(network?.nodes ?? {}))
-    guests.set(host, [...(guests.get(host) ?? []), node]);
+  for (const [node, host] of placed) guests.set(host, [...(guests.get(host) ?? []), node]);
   return guests;
 }
 

@@ -22,6 +22,7 @@ export function styleSheet(container, pixel, nodeSize, lineWeight) {
     "text-background-padding": 2 * pixel,
     "z-index": 5,
   });
+  const bowed = (distance) => ({ "curve-style": "unbundled-bezier", "control-point-distances": distance });
   const font = { "font-size": FONT.size * pixel, "font-family": FONT.family };
   const halo = { "underlay-color": colour("accent"), "underlay-opacity": 0.3, "underlay-padding": 7 * pixel };
   const rules = {
@@ -46,11 +47,10 @@ export function styleSheet(container, pixel, nodeSize, lineWeight) {
     "node.faded": { opacity: 0.4 },
     "node.lit": { "border-color": colour("accent"), "border-width": 2 * pixel },
     "node.guest": { ...size(nodeSize * GUEST_GROWTH), ...tag("accent"), "background-color": colour("accent") },
-    "node.ailing": { ...tag("warning"), "border-color": colour("warning") },
     "node.down": { ...tag("down"), shape: "rectangle", "background-color": colour("down"), "border-width": 0 },
     "node.chosen": { ...halo, "underlay-shape": "ellipse", "font-weight": "bold" },
     edge: { "curve-style": "bezier", "control-point-step-size": 22 * pixel, "overlay-opacity": 0 },
-    "edge[?bend]": { "curve-style": "unbundled-bezier", "control-point-distances": "data(bend)" },
+    "edge[?bend]": bowed("data(bend)"),
     ...Object.fromEntries(BANDS.map(({ name }, rank) => [`edge.${name}`, line(name, WIDTHS[name] * lineWeight, rank)])),
     "edge.unrated": line("unrated", 2.2 * lineWeight, 0),
     "edge.drained, edge.unknown": dashes(2, 4),
@@ -60,7 +60,8 @@ export function styleSheet(container, pixel, nodeSize, lineWeight) {
     "edge.path": line("accent", 4.5, 7),
     "edge.down": { ...line("down", 2.5, 8), ...dashes(5, 4), ...font, ...tag("down"), "z-index": 8, label: "✕" },
     "edge.stranded": { ...line("down", 1.5, 5), label: "" },
-    "edge.suspended": { label: "✕ no path" },
+    // Bowed, so that it does not hide a link between the same switches.
+    "edge.outage": { ...line("down", 2, 7), ...dashes(2, 3), ...bowed(70 * pixel), label: "data(text)" },
     "edge.chosen": { ...halo, "z-index": 9 },
   };
   return Object.entries(rules).map(([selector, style]) => ({ selector, style }));

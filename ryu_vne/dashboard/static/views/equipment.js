@@ -1,9 +1,11 @@
-// One link or one switch, and who holds it.
+// What the panels of a link and of a switch have in common.
 
-import { amount, measure, naturally, percent, rate, sum } from "../format.js";
-import { isOperator, memoized, state } from "../state.js";
-import { share, substrate } from "../substrate.js";
-import { Badge, Bar, Detail, Facts, html, NetworkRef, Notice, OddState, Ref, Table } from "./parts.js";
+import { percent } from "../format.js";
+import { holdersPage, networksPage } from "../readings.js";
+import { isLoaded, share } from "../substrate.js";
+import { NetworkTable } from "./lists.js";
+import { Paged } from "./paged.js";
+import { Bar, Detail, html, Notice, Table } from "./parts.js";
 
 const EXPLAINED = {
   damped: "It has been flapping, and stays out of use until it holds steady.",
@@ -11,24 +13,14 @@ const EXPLAINED = {
   unknown: "It has not been seen since the controller started.",
 };
 
-const guestsBySwitch = memoized((networks) => {
-  const found = new Map();
-  for (const { tenant, name, nodes, cpu } of networks?.values() ?? []) {
-    for (const [node, host] of Object.entries(nodes)) {
-      if (!found.has(host)) found.set(host, []);
-      found.get(host).push({ tenant, name, node, cpu: cpu[node] });
-    }
-  }
-  return found;
-});
+export const Gone = ({ kind, id }) =>
+  html`<${Detail} kind=${kind} title=${id}>
+    <p class="empty">${isLoaded() ? "It is not on the map." : "Loading…"}</p>
+  <//>`;
 
-/** The virtual nodes on a switch. */
-export const guests = (id) => guestsBySwitch(state.networks).get(id) ?? [];
+export const Explanation = ({ word }) => EXPLAINED[word] && html`<${Notice} tone="warn"><p>${EXPLAINED[word]}</p><//>`;
 
-const Gone = ({ kind, id }) =>
-  html`<${Detail} kind=${kind} title=${id}><p class="empty">It is no longer on the map.</p><//>`;
-
-function Gauge({ reserved, capacity, headroom = 0, show }) {
+export function Gauge({ reserved, capacity, headroom = 0, show }) {
   const part = share({ reserved, capacity });
   if (part === null) return null;
   const kept = headroom ? `, beside ${show(headroom)} of headroom` : "";
@@ -41,121 +33,20 @@ function Gauge({ reserved, capacity, headroom = 0, show }) {
   </div>`;
 }
 
-const Explanation = ({ word }) => EXPLAINED[word] && html`<${Notice} tone="warn"><p>${EXPLAINED[word]}</p><//>`;
+/** Who holds the entry `id` of `list`, those with most of `sort` first. */
+export const Holders = ({ list, id, sort, ...table }) =>
+  html`<${Paged}
+    label="holders"
+    filter=${sort}
+    read=${(skip) => holdersPage(list, id, sort, skip)}
+    show=${(items) => html`<${Table} ...${table} items=${items} />`}
+  />`;
 
-export function LinkDetail({ id }) {
-  const link = substrate().links.get(id);
-  if (!link) return html`<${Gone} kind="Link" id=${id} />`;
-  const end = (name, port) => html`<${Ref} kind="switch" id=${name} />${port && ` port ${port}`}`;
-  const holders = (link.reservations ?? []).toSorted(
-    (one, other) => other.bandwidth - one.bandwidth || naturally(one.network, other.network),
-  );
-  const row = ({ tenant, network, source, target, bandwidth, backup, measured, dropped }) =>
-    html`<tr>
-      <td>
-        <${NetworkRef} tenant=${tenant} name=${network} /> ${backup && html`<${Badge} word="backup" />`}
-        <small>${source} – ${target}</small>
-      </td>
-      <td class="number">${amount(bandwidth)}</td>
-      ${
-        isOperator() &&
-        html`<td class="number">${measure(measured)}</td>
-        <td class="number ${dropped ? "bad" : ""}">${measure(dropped)}</td>`
-      }
-    </tr>`;
-  return html`<${Detail} kind="Link" title=${id} state=${link.state}>
-    <${Explanation} word=${link.state} />
-    <${Gauge} reserved=${link.reserved} capacity=${link.capacity} headroom=${link.headroom} show=${rate} />
-    <${Facts}
-      rows=${[
-        ["From", end(link.source, link.source_port)],
-        ["To", end(link.target, link.target_port)],
-        ["Delay", link.delay > 0 && `${amount(link.delay)} ms`],
-        ["Measured", link.measured != null && `${measure(link.measured)} Mbit/s in the busier direction`],
-      ]}
-    />
-    <h3>Held by <small>in Mbit/s</small></h3>
-    <${Table}
-      label="Holders"
-      columns=${["Network", ">Reserved", ...(isOperator() ? [">Measured", ">Dropped"] : [])]}
-      items=${holders}
-      row=${row}
-      empty=${link.reservations ? "Nobody holds any of it." : "Loading…"}
-    />
-  <//>`;
-}
-
-export function SwitchDetail({ id }) {
-  const { switches, links } = substrate();
-  const node = switches.get(id);
-  if (!node) return html`<${Gone} kind="Switch" id=${id} />`;
-  const cpus = (number) => `${amount(number)} CPU`;
-  const guestRow = (guest) =>
-    html`<tr>
-      <td><${NetworkRef} tenant=${guest.tenant} name=${guest.name} /></td>
-      <td>${guest.node}</td>
-      <td class="number">${amount(guest.cpu)}</td>
-    </tr>`;
-  const linkRow = (link) =>
-    html`<tr key=${link.id}>
-      <td><${Ref} kind="link" id=${link.id} /><${OddState} word=${link.state} /></td>
-      <td class="number">${share(link) === null ? rate(link.reserved ?? 0) : percent(share(link))}</td>
-    </tr>`;
-  return html`<${Detail} kind="Switch" title=${id} state=${node.state}>
-    <${Explanation} word=${node.state} />
-    ${
-      node.hosts &&
-      html`<${Gauge} reserved=${sum(guests(id).map((guest) => guest.cpu))} capacity=${node.cpu} show=${cpus} />`
-    }
-    ${isOperator() && html`<${Facts} rows=${switchFacts(node)} />`}
-    <${AccessPorts} id=${id} />
-    <h3>Virtual nodes</h3>
-    <${Table}
-      label="Virtual nodes"
-      columns=${["Network", "Node", ">CPU"]}
-      items=${guests(id)}
-      row=${guestRow}
-      empty="None."
-    />
-    <h3>Links</h3>
-    <${Table}
-      label="Its links"
-      columns=${["Link", ">Reserved"]}
-      items=${[...links.values()].filter((link) => link.source === id || link.target === id)}
-      row=${linkRow}
-      empty="None."
-    />
-  <//>`;
-}
-
-function AccessPorts({ id }) {
-  const ports = (state.ports ?? []).filter((port) => port.switch === id);
-  const row = ({ name, port, up, owner, shared, shaped, reserved, free, endpoints }) => {
-    const isWhole = endpoints.some(({ vlan }) => vlan === null);
-    const marks = [owner && `for ${owner}`, shared && "shared", shaped && "shaped", isWhole && "taken whole"];
-    return html`<tr key=${port}>
-      <td>
-        <bdi>${name}</bdi><${OddState} word=${up ? "up" : "down"} />
-        <small>${[`port ${port}`, ...marks.filter(Boolean)].join(", ")}</small>
-      </td>
-      <td class="number">${amount(reserved)}</td>
-      <td class="number ${free < 0 ? "bad" : ""}">${free === null ? "not known" : amount(free)}</td>
-    </tr>`;
-  };
-  return (
-    ports.length > 0 &&
-    html`<h3>Access ports <small>in Mbit/s</small></h3>
-      <${Table} label="Access ports" columns=${["Port", ">Reserved", ">Free"]} items=${ports} row=${row} />`
-  );
-}
-
-function switchFacts({ dpid, access_ports: ports, up, meters, x, y, lat, lon }) {
-  const position =
-    lat !== undefined ? `${amount(lat)}°, ${amount(lon)}°` : x !== undefined && `${amount(x)}, ${amount(y)}`;
-  return [
-    ["Datapath id", dpid],
-    ["Access ports", up && !ports.length && "none: it carries transit only"],
-    ["Meters", up && !meters && "none, so it hosts nothing"],
-    ["Position", position || "not given"],
-  ];
-}
+/** A tenant is not told of holders, only which of its own networks match `filters`. */
+export const OwnNetworks = ({ filters }) =>
+  html`<h3>Your networks here</h3>
+    <${Paged}
+      label="your networks"
+      read=${(after) => networksPage(filters, after)}
+      show=${(items) => html`<${NetworkTable} label="Your networks here" items=${items} empty="None." />`}
+    />`;

@@ -1,13 +1,15 @@
 // The map with its buttons, its legend and the hint under the pointer.
 
+import { deselect, go, pickedWire, select, selection } from "../address.js";
+import { shownDraft } from "../draft.js";
 import { SubstrateMap } from "../map/map.js";
 import { BANDS, scene } from "../map/scene.js";
-import { deselect, isOperator, select, selection, shownNetwork, state } from "../state.js";
-import { substrate } from "../substrate.js";
+import { networkAt, seesAll } from "../readings.js";
+import { isLoaded, substrate } from "../substrate.js";
 import { Component, createRef } from "../vendor/preact.js";
-import { degraded } from "./activity.js";
 import { FaultNotice } from "./connection.js";
-import { html } from "./parts.js";
+import { html, networksThatAre } from "./parts.js";
+import { pickSwitch } from "./port-form.js";
 
 const ZOOM_STEP = 1.6;
 
@@ -17,16 +19,16 @@ export class MapPane extends Component {
 
   componentDidMount() {
     this.#map = new SubstrateMap(this.#canvas.current, {
-      // A stray click on the background must not close a form.
-      onPick: (kind, id) => (kind ? select(kind, id) : selection().kind !== "draft" && deselect()),
+      onPick: pick,
       onHover: (hover) => (hover || this.state.hover) && this.setState({ hover }),
     });
     this.componentDidUpdate();
   }
 
   componentDidUpdate() {
-    const troubled = isOperator() ? [] : degraded();
-    this.#map.show(substrate(), scene(substrate(), selection(), shownNetwork(), state.wire, troubled));
+    const ports = shownDraft()?.form?.ports ?? [];
+    const focus = { chosen: selection(), network: shownNetwork(), wire: pickedWire(), ports };
+    this.#map.show(substrate(), scene(substrate(), focus));
   }
 
   componentWillUnmount() {
@@ -61,9 +63,24 @@ export class MapPane extends Component {
   }
 }
 
+function pick(kind, id) {
+  const draft = shownDraft();
+  if (draft?.form) return kind === "switch" && pickSwitch(id);
+  if (kind === "outage") return shownNetwork() || go(networksThatAre("down"));
+  if (kind) select(kind, id);
+  // A stray click on the background must not close a form.
+  else if (!draft) deselect();
+}
+
+/** A preview, or else the network that is picked or being changed. */
+function shownNetwork() {
+  const { kind, id } = selection();
+  return shownDraft()?.preview ?? (kind === "network" || kind === "change" ? networkAt(id).answer : null);
+}
+
 function whyEmpty() {
-  if (isOperator()) return state.topology ? "No switch has connected yet." : "Loading…";
-  return state.networks ? "Your networks will be drawn here." : "Loading…";
+  if (!isLoaded()) return "Loading…";
+  return seesAll() ? "No switch has connected yet." : "Your networks will be drawn here.";
 }
 
 function Legend() {
@@ -71,15 +88,9 @@ function Legend() {
   const reservation = html`<li class="title">Reserved</li>
     ${BANDS.map(({ name, text }) => key(`line ${name}`, text))}`;
   return html`<ul class="legend" aria-label="Legend">
-    ${
-      isOperator()
-        ? [reservation, key("line down", "down"), key("line drained", "drained")]
-        : [
-            key("line unrated", "link that you use"),
-            key("line down", "no path"),
-            key("dot ailing", "in a degraded network"),
-          ]
-    }
+    ${seesAll() ? reservation : key("line unrated", "link that you use")}
+    ${key("line down", "down")}${key("line drained", "drained")}
+    ${!seesAll() && key("line outage", "virtual link down")}
     ${key("line path", "path")}${key("line backup", "backup")}${key("dot", "hosts")}${key("dot transit", "transit")}
   </ul>`;
 }

@@ -1,18 +1,26 @@
 // Small pieces that the views share. Preact sets every value as text or as a property, never as markup.
 
-import { amount } from "../format.js";
+import { addressWith, deselect, go, goBack, picking } from "../address.js";
+import { amount, sentence } from "../format.js";
 import { band } from "../map/scene.js";
-import { deselect, goBack, isOperator, networkKey, select } from "../state.js";
+import { seesAll } from "../readings.js";
+import { networkKey } from "../state.js";
 import htm from "../vendor/htm.js";
 import { Component, h } from "../vendor/preact.js";
 
 export const html = htm.bind(h);
 
 const TONES = {
-  bad: ["down", "damped", "degraded", "failed", "link-down", "link-damped", "switch-down"],
-  warn: ["drained", "unknown", "rejected", "drift", "warning"],
+  bad: ["down", "partly down", "damped", "failed", "link-down", "link-damped", "switch-down"],
+  warn: ["degraded", "drained", "unknown", "rejected", "drift", "warning"],
   good: ["up", "active", "healed", "link-up", "switch-up"],
 };
+
+/** A network that has only lost a backup is "degraded"; one with links that carry nothing is worse. */
+export function condition({ state, links, links_down: counted }) {
+  const [down, all] = Array.isArray(links) ? [links.filter(({ up }) => !up).length, links.length] : [counted, links];
+  return !down ? state : down < all ? "partly down" : "down";
+}
 
 export function Badge({ word }) {
   const tone = Object.keys(TONES).find((name) => TONES[name].includes(word)) ?? "plain";
@@ -24,18 +32,27 @@ export function OddState({ word }) {
   return word && word !== "up" && word !== "active" && html` <${Badge} word=${word} />`;
 }
 
-/** A name that opens its link, switch or network. */
-export function Ref({ kind, id, children }) {
+/** A link to the present address with the changes `to`. */
+export function Go({ to, children, ...attributes }) {
   const open = (event) => {
     event.stopPropagation();
-    select(kind, id);
+    if (event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
+    event.preventDefault();
+    go(to);
   };
-  return html`<button class="ref" onClick=${open}><bdi>${children ?? id}</bdi></button>`;
+  return html`<a href=${addressWith(to)} onClick=${open} ...${attributes}>${children}</a>`;
 }
+
+/** A name that opens its link, switch or network. */
+export const Ref = ({ kind, id, children, ...attributes }) =>
+  html`<${Go} to=${picking(kind, id)} ...${attributes}><bdi>${children ?? id}</bdi><//>`;
+
+/** Opens the list of networks at those in a condition. */
+export const networksThatAre = (word) => ({ ...picking("network", null), tab: null, filter: null, state: word });
 
 export function NetworkRef({ tenant, name }) {
   const id = networkKey(tenant, name);
-  return html`<${Ref} kind="network" id=${id}>${isOperator() ? id : name}<//>`;
+  return html`<${Ref} kind="network" id=${id}>${seesAll() ? id : name}<//>`;
 }
 
 export function Bar({ part }) {
@@ -49,13 +66,32 @@ export function Facts({ rows }) {
 }
 
 export function Notice({ tone, title, children }) {
-  return html`<div class="notice ${tone}" role=${tone === "plain" ? "status" : "alert"}>
+  return html`<div class="notice ${tone}" role=${tone === "plain" || tone === "good" ? "status" : "alert"}>
     <strong>${title}</strong>${children}
   </div>`;
 }
 
+export const Failure = ({ title, error }) =>
+  html`<${Notice} tone="bad" title=${title}><p>${sentence(error.message)}</p><//>`;
+
 // The control that opened a detail is now hidden, so the keyboard's place moves along.
-const takeFocus = (element) => element?.focus({ preventScroll: true });
+function takeFocus(element) {
+  element?.focus({ preventScroll: true });
+  scrollIntoView(element?.firstElementChild);
+}
+
+export function scrollIntoView(element) {
+  // A ref is set before the browser has laid the element out.
+  if (element) queueMicrotask(() => element.scrollIntoView({ block: "nearest" }));
+}
+
+/** `options` are `[value, text]`. */
+export function Choice({ label, value, options, onPick }) {
+  const pick = (event) => onPick(event.target.value);
+  return html`<select aria-label=${label} title=${label} value=${value} onChange=${pick}>
+    ${options.map(([option, text]) => html`<option key=${option} value=${option}>${text}</option>`)}
+  </select>`;
+}
 
 export function Detail({ kind, title, state, children }) {
   return html`<section class="detail" aria-label=${kind} tabindex="-1" ref=${takeFocus}>
@@ -63,7 +99,7 @@ export function Detail({ kind, title, state, children }) {
       <button class="quiet" aria-label="Back" title="Back" onClick=${goBack}>←</button>
       <div><small>${kind}</small><h2>${title}</h2></div>
       ${state && html`<${Badge} word=${state} />`}
-      <button class="quiet" aria-label="Close" title="Close" onClick=${deselect}>✕</button>
+      <button class="quiet" aria-label="Close" title="Close" onClick=${() => deselect()}>✕</button>
     </header>
     <div class="body">${children}</div>
   </section>`;
@@ -86,7 +122,8 @@ export class Table extends Component {
       ${
         items.length > shown &&
         html`<p class="empty">
-        ${amount(shown)} of ${amount(items.length)} shown. <button class="ref" onClick=${more}>Show more</button>
+        ${amount(shown)} of ${amount(items.length)} shown.${" "}
+        <button type="button" class="ref" onClick=${more}>Show more</button>
       </p>`
       }`;
   }
