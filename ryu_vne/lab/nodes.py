@@ -79,6 +79,12 @@ class Switch(_LabNode, mininet.node.OVSSwitch):
             commands += add_port(self.name, near, number, "type=patch", f"options:peer={far}")
         return commands
 
+    def wiring(self) -> dict[int, tuple[str, str]]:
+        """For each port number in order, its interface and the one at the other end."""
+        cabled = ((number, end) for number, end in self.intfs.items() if end.link)
+        ports = {number: (end.name, *set(end.link.devices) - {end.name}) for number, end in cabled}
+        return dict(sorted((ports | self.patches).items()))
+
     def connection(self) -> list[Command]:
         """Commands that point the switch at `targets`, retrying each second: the least Open vSwitch allows."""
         rows = {f"@{self.name}-{index}": target for index, target in enumerate(self.targets)}

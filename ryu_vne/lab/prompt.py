@@ -122,6 +122,21 @@ class _Prompt(CLI):
         if not hosts:
             print("No hosts yet: submit a network.")
 
+    def do_net(self, _line: str) -> None:
+        """List each host's and switch's interfaces, with what each leads to."""
+        for node, leads in self._interfaces().items():
+            print(node, *(f"{device}:{far}" for device, far in leads.items()))
+
+    def do_intfs(self, _line: str) -> None:
+        """List each host's and switch's interfaces."""
+        for node, leads in self._interfaces().items():
+            print(f"{node}: {','.join(leads)}")
+
+    def do_ports(self, _line: str) -> None:
+        """List each switch's interfaces, with their OpenFlow port numbers."""
+        for switch in self.mn.switches:
+            print(switch.name, *(f"{device}:{number}" for number, (device, _) in switch.wiring().items()))
+
     def do_pingall(self, _line: str) -> None:
         """Ping between every two connected hosts of each network."""
         with self._lab.hypervisor.lock:
@@ -150,6 +165,18 @@ class _Prompt(CLI):
                 raise LabError("name two connected hosts of one network; `hosts` lists them")
             source, target = pairs[0]
             print(f"{source.name} -> {target.name}: {throughput(source, target, udp=udp, congestion=None):.1f} Mbit/s")
+
+    def _interfaces(self) -> dict[str, dict[str, str]]:
+        """Mininet knows only of the cables between switches."""
+        found: dict[str, dict[str, str]] = {}
+        with self._lab.hypervisor.lock:
+            for guests in self._lab.hypervisor.networks.values():
+                found.update({host.name: {} for host in guests.hosts.values()})
+                for end in guests.endpoints:
+                    port, _ = self._lab.fabric.switches[end.switch].patches[end.port]
+                    device = guests.devices[end.guest.node, end.peer, end.index]
+                    found[guests.hosts[end.guest.node].name][device] = f"{port}.{end.vlan}" if end.vlan else port
+        return found | {switch.name: dict(switch.wiring().values()) for switch in self.mn.switches}
 
     def _pairs(self) -> list[tuple[Host, Host]]:
         return [pair for guests in self._lab.hypervisor.networks.values() for pair in guests.connected_pairs()]
