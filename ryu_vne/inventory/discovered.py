@@ -63,6 +63,8 @@ class Discovered:
         # Pairs of ports that probes cross between, but that make no link, and when one last did.
         self.joined: dict[Cable, float] = {}
         self.last_arrival = clock()
+        # Probes sent before this time are back, if they ever will be. While `is_asking`, discovery moves it on.
+        self.heard_until, self.is_asking = -math.inf, False
         # Ports that came back up without their cable: when, and whether as another device.
         self._returned: dict[Port, tuple[float, bool]] = {}
         self._last_ports: dict[Port, PortInfo] = {}
@@ -183,6 +185,13 @@ class Discovered:
     def is_linked(self, port: Port) -> bool:
         return port in self.cable_at and self.cables[self.cable_at[port]].state in ("up", "damped")
 
+    def has_been_quiet(self, since: float, seconds: float) -> bool:
+        """Whether nothing has turned up for `seconds`, and not because a busy switch is sitting on our probes."""
+        # A neighbour may be about to connect, so the wait runs from the latest arrival too.
+        until = max(since, self.last_arrival) + seconds
+        self.is_asking |= self.heard_until < until <= self._clock()
+        return until <= min(self.heard_until, self._clock())
+
     def looks_dead(self, dpid: int) -> bool:
         """Whether a switch has lost all its links, and has not itself reported them all."""
         ends = {port: cable for port, cable in self.cable_at.items() if port.dpid == dpid}
@@ -206,21 +215,21 @@ class Discovered:
             for port in pair:
                 self._wait_again(port)
             self.version += 1
-        # A neighbour may be about to connect, so the wait runs from the latest arrival too.
-        cutoff = now - SETTLE_SECONDS if now - self.last_arrival >= SETTLE_SECONDS else -math.inf
         for port, (since, is_new_device) in list(self._returned.items()):
             cable = self.cable_at[port]
             # A switch that is away may only be starting, unless this end was made anew as well.
             if not all(end.dpid in probed or (is_new_device and end.dpid not in self.switches) for end in cable):
                 self._returned[port] = now, is_new_device
-            elif since <= cutoff and self.cables[cable].state == "down" and not in_file(cable):
+            elif (
+                self.cables[cable].state == "down" and not in_file(cable) and self.has_been_quiet(since, SETTLE_SECONDS)
+            ):
                 del self._returned[port], self.cable_at[port]
                 self.waiting_ports[port] = since
                 self._changed(cable, "is gone: a port of it is up again, and leads elsewhere")
         for port, since in list(self.waiting_ports.items()):
             if port.dpid not in probed:
                 self.waiting_ports[port] = now
-            elif since <= cutoff:
+            elif self.has_been_quiet(since, SETTLE_SECONDS):
                 del self.waiting_ports[port]
                 self.quiet_ports.add(port)
                 self.version += 1

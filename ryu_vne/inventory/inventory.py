@@ -105,9 +105,9 @@ class Inventory:
         return (
             bool(nodes)
             and in_sync >= nodes.keys()
-            and self._clock() >= found.last_arrival + QUIET_SECONDS
             and all(record.state != "unknown" for record in found.cables.values())
             and not self._is_guessing()
+            and found.has_been_quiet(found.last_arrival, QUIET_SECONDS)
         )
 
     def _is_guessing(self) -> bool:

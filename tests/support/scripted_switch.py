@@ -71,6 +71,7 @@ class Habits:
     live: bool = True
     speed: int = 1_000_000
     flow_seconds: float = 0
+    first_probe_seconds: float = 0
     address: int = 0
 
 
@@ -151,6 +152,8 @@ class ScriptedSwitch:
             while self._held:
                 self.send(*self._held.pop(0))
         elif kind == PACKET_OUT and (port := unpack_from("!I", body, 20)[0]) in self.peers:
+            time.sleep(self.habits.first_probe_seconds)
+            self.habits.first_probe_seconds = 0
             other, far_port = self.peers[port]
             other.packet_in(far_port, body[16 + unpack_from("!H", body, 8)[0] :])
         return None

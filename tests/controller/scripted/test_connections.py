@@ -94,3 +94,16 @@ def test_the_leader_takes_the_master_role_back_or_says_which_switch_it_has_lost(
         site.s1.generation = 0
         site.wait_up()
         assert send(site.serve, site.serve)() == (200, {"status": "ok"})
+
+
+def test_a_port_is_not_taken_for_a_hosts_while_its_switch_sits_on_the_probe(site):
+    site = site(wait=False, topology=False, first_probe_seconds=2.5)
+    site.s2.habits.first_probe_seconds = site.s3.habits.first_probe_seconds = 2.5
+    offered = set()
+
+    def ports():
+        offered.update(now := {(port["switch"], port["port"]) for port in site.client.ports()})
+        return len(now), site.links()
+
+    eventually(ports, (6, ["up"] * 3))
+    assert {number for _, number in offered} == {1, 2}

@@ -2,6 +2,7 @@
 
 import socket
 import struct
+import time
 from contextlib import contextmanager, suppress
 from threading import Lock, Thread
 
@@ -16,10 +17,13 @@ METER_FEATURES = 11
 
 
 class Relay:
-    """`changes` counts the flow, group and meter modifications that the controller has sent."""
+    """`changes` counts the flow, group and meter modifications that the controller has sent.
+
+    The switch takes `seconds_per_change` over each, and reads nothing else meanwhile.
+    """
 
     def __init__(self, lab, switch_id, *, hide_meters=False):
-        self.changes = 0
+        self.changes = self.seconds_per_change = 0
         self._lab, self._switch_id, self._hide_meters = lab, switch_id, hide_meters
         self._lock = Lock()
         self._held = None
@@ -76,6 +80,8 @@ class Relay:
             upward.join()
 
     def _to_switch(self, switch, message):
+        if self.seconds_per_change and message[1] in CHANGES:
+            time.sleep(self.seconds_per_change)
         with self._lock:
             self.changes += message[1] in CHANGES
             if self._held is None or message[1] in self._passing:
