@@ -97,7 +97,7 @@ class _Dispatcher:
                 body = parse_body(content, route.body, self._limits, name)
         if route.work == "list":
             service.runtime.give_way()
-        with self._heavy.place(caller) if route.work == "heavy" else nullcontext():
+        with self._heavy.place(caller) if route.work in ("heavy", "probing") else nullcontext():
             status, document = self._handle(route.handler, Call(self._replica, service, caller, name, parameters, body))
         if document and any(isinstance(value, Listing) and value.is_heavy for value in document.values()):
             return self._streamed_response(status, document, caller, service.runtime)

@@ -25,21 +25,20 @@ class Gate:
             if (digest := _checked_digest(viewer_token, "viewer")) in self._staff:
                 raise InputError("the viewer's token must differ from the operator's")
             self._staff[digest] = Caller(OPERATOR, "viewer")
-        self._limits = limits
-        self._rates = RateLimiter(limits)
+        self._rates = RateLimiter(limits.rate, limits.burst)
+        self._check_rates = RateLimiter(limits.check_rate, limits.check_burst)
 
     def admit(self, request: Request, route: Route) -> Caller:
         """The caller, if it may use the route and is within its rate."""
         caller = self.identify(request)
-        if caller.role == "operator":
-            return caller
-        if wait := self._rates.admit(caller.name):
-            detail = f"too many requests: the limit is {self._limits.rate:g} a second, after {self._limits.burst}"
-            raise Problem(429, f"{detail} at once", {"Retry-After": str(math.ceil(wait))})
+        if caller.role != "operator":
+            _count(self._rates, caller, "requests")
         if caller.role == "viewer" and route.method != "GET":
             raise Problem(403, "the viewer's token only reads")
         if caller.role == "tenant" and route.access is Access.OPERATOR:
             raise Problem(403, "only the operator may do this")
+        if route.work == "probing":
+            _count(self._check_rates, caller, "checks")
         return caller
 
     def identify(self, request: Request) -> Caller:
@@ -60,6 +59,12 @@ class Gate:
     def charge_body(self, caller: Caller, size: int) -> None:
         if caller.role != "operator":
             self._rates.charge_body(caller.name, size)
+
+
+def _count(rates: RateLimiter, caller: Caller, what: str) -> None:
+    if wait := rates.admit(caller.name):
+        detail = f"too many {what}: the limit is {rates.rate:g} a second, after {rates.burst} at once"
+        raise Problem(429, detail, {"Retry-After": str(math.ceil(wait))})
 
 
 def _checked_digest(token: str, whose: str) -> bytes:

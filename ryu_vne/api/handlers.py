@@ -103,6 +103,10 @@ def delete_network(call: Call) -> Reply:
     return 204, None
 
 
+def check_network(call: Call) -> Reply:
+    return 200, call.service.checks.run((call.owner(), call.name))
+
+
 def list_events(call: Call) -> Reply:
     only = EventFilter(call[NETWORK], call[KIND], call[BEFORE_EVENT])
     events = call.service.journal.events(

@@ -41,6 +41,7 @@ from ryu_vne.model.documents import (
     AppliedDocument,
     AuditDocument,
     CallerDocument,
+    CheckDocument,
     EventDocument,
     LinkDocument,
     MapDocument,
@@ -68,6 +69,7 @@ class Route:
 
     A route with no `handler` is about the process, not the service, and the app answers it. The `work` of a `list`
     waits for more urgent tasks, and is heavy if the list is long. `heavy` work is so however short its answer.
+    So is `probing`, which has a rate of its own besides.
     """
 
     method: str
@@ -79,7 +81,7 @@ class Route:
     parameters: tuple[Parameter, ...] = ()
     body: type | None = None
     refusals: dict[int, str] = field(default_factory=dict)
-    work: Literal["slight", "list", "heavy"] = "slight"
+    work: Literal["slight", "list", "heavy", "probing"] = "slight"
 
     @property
     def operation(self) -> str:
@@ -152,6 +154,8 @@ ROUTES = (
           handlers.renew_network, {200: NetworkDocument}, (TENANT, IF_MATCH), LeaseBody, _NO_NETWORK | _CHANGED),
     Route("DELETE", "/v1/networks/{name}", Access.TENANT, "Delete a network",
           handlers.delete_network, {204: None}, (TENANT, IF_MATCH), None, _NO_NETWORK | _CHANGED),
+    Route("POST", "/v1/networks/{name}/check", Access.TENANT, "Probe each of a network's links, both ways",
+          handlers.check_network, {200: CheckDocument}, (TENANT,), None, _NO_NETWORK, "probing"),
     Route("GET", "/v1/events", Access.TENANT, "List the caller's events, oldest first; for the operator, everyone's",
           handlers.list_events, {200: EventList},
           (AFTER_EVENT, BEFORE_EVENT, EVENT_LIMIT, NETWORK, KIND, TENANT), None, _NO_TENANT),

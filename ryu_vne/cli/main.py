@@ -12,6 +12,7 @@ from ryu_vne import __version__
 from ryu_vne.cli import (
     attachment,
     capacity,
+    check,
     convert,
     demo,
     embed,
@@ -58,6 +59,7 @@ COMMANDS: dict[str, Command] = {
     "apply": networks.apply,
     "list": network_list.list_networks,
     "show": networks.show,
+    "check": check.check,
     "renew": networks.renew,
     "delete": networks.delete,
     "attach": attachment.attach,

@@ -90,7 +90,7 @@ def show(
       ryu-vne show blue --tenant acme --no-rules
     """
     client = Client()
-    with _pointing_to_owner(client, name, tenant):
+    with pointing_to_owner(client, name, tenant):
         network = client.network(name, rules=rules and not request, tenant=tenant)
     if as_json:
         print_json(network["request"] if request else network)
@@ -117,7 +117,7 @@ def renew(
       ryu-vne renew blue --duration 2h
     """
     client = Client()
-    with _pointing_to_owner(client, name, tenant):
+    with pointing_to_owner(client, name, tenant):
         network = client.renew(name, duration, tenant=tenant, if_match=if_match)
     if as_json:
         print_json(network)
@@ -133,7 +133,7 @@ def delete(name: Name, if_match: IfMatch = None, tenant: ForTenant = None, as_js
       ryu-vne delete blue --tenant acme
     """
     client = Client()
-    with _pointing_to_owner(client, name, tenant):
+    with pointing_to_owner(client, name, tenant):
         client.delete(name, tenant=tenant, if_match=if_match)
     if as_json:
         print_json({"name": name, "deleted": True})
@@ -180,7 +180,7 @@ def explaining_rejection(request: dict[str, Any], as_json: bool) -> Iterator[Non
 
 
 @contextmanager
-def _pointing_to_owner(client: Client, name: str, tenant: str | None) -> Iterator[None]:
+def pointing_to_owner(client: Client, name: str, tenant: str | None) -> Iterator[None]:
     """The operator sees every network in `list`, and may not know that naming one takes --tenant."""
     try:
         yield

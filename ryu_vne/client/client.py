@@ -132,6 +132,10 @@ class Client:
         path, headers = _path("networks", name), _condition(if_match)
         self._call("DELETE", path, {"tenant": tenant}, headers=headers, already_done=404)
 
+    def check(self, name: str, *, tenant: str | None = None) -> documents.CheckDocument:
+        """Probe each of the network's links. A probe that is lost is no error: the answer's `ok` says so."""
+        return self._call("POST", _path("networks", name) + "/check", {"tenant": tenant})
+
     def events(
         self,
         *,

@@ -1,6 +1,6 @@
 """The service's `Switches`, over OpenFlow sessions, for one term of leadership."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from functools import partial
 from typing import NoReturn
 
@@ -9,9 +9,11 @@ from ryu_vne.controller.batch import NOT_OURS, Batch
 from ryu_vne.controller.framework import ofp, parser
 from ryu_vne.controller.session import Session
 from ryu_vne.dataplane.changes import Change
-from ryu_vne.dataplane.rules import COOKIE, Rule, Table
-from ryu_vne.dataplane.switches import MeterUse, Refused, SwitchUnreachable
+from ryu_vne.dataplane.rules import COOKIE, Match, Rule, Table
+from ryu_vne.dataplane.switches import Injection, MeterUse, Refused, SwitchUnreachable
 from ryu_vne.inventory.traffic import Counters
+
+_OURS = {"cookie": COOKIE, "cookie_mask": encoding.ALL_BITS}
 
 
 class Channel:
@@ -51,7 +53,7 @@ class Channel:
         datapath = session.datapath
         flows, meters, groups = session.ask(
             [
-                parser.OFPFlowStatsRequest(datapath, cookie=COOKIE, cookie_mask=encoding.ALL_BITS),
+                parser.OFPFlowStatsRequest(datapath, **_OURS),
                 parser.OFPMeterConfigStatsRequest(datapath),
                 parser.OFPGroupDescStatsRequest(datapath),
             ]
@@ -66,10 +68,27 @@ class Channel:
         ]
         return {rule.key: rule for rule in rules}
 
+    def read_flows(self, dpid: int, matches: Collection[Match]) -> Table:
+        session, requests = self._in_turn(dpid), []
+        for port, vlan in {(match.in_port, match.vlan) for match in matches}:
+            match = parser.OFPMatch(in_port=port, **({"vlan_vid": ofp.OFPVID_PRESENT | vlan} if vlan else {}))
+            requests.append(parser.OFPFlowStatsRequest(session.datapath, table_id=0, match=match, **_OURS))
+        answers = session.ask(requests)()
+        if error := next((answer.error for answer in answers if answer.error), None):
+            raise SwitchUnreachable(f"would not list its flows: {error}")
+        return {flow.key: flow for answer in answers for flow in self._decoded(answer, decoding.flows)}
+
+    def inject(self, dpid: int, frames: Sequence[Injection]) -> Callable[[], object]:
+        try:
+            session = self.session(dpid)
+        except SwitchUnreachable as error:
+            return _raising(error)
+        session.post(b"".join(encoding.packet_out(*each) for each in frames))
+        return session.pulse()
+
     def packet_counts(self, dpid: int, table: int) -> dict[Hashable, int]:
         session = self._in_turn(dpid)
-        ours = {"cookie": COOKIE, "cookie_mask": encoding.ALL_BITS}
-        [flows] = session.ask([parser.OFPFlowStatsRequest(session.datapath, table_id=table, **ours)])()
+        [flows] = session.ask([parser.OFPFlowStatsRequest(session.datapath, table_id=table, **_OURS)])()
         return dict(self._decoded(flows, decoding.packet_counts))
 
     def meter_use(self, dpid: int, meters: Sequence[int]) -> Callable[[], dict[int, MeterUse]]:

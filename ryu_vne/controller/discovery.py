@@ -9,8 +9,8 @@ from itertools import filterfalse
 
 from ryu_vne.controller.channel import Channel
 from ryu_vne.controller.encoding import packet_out
-from ryu_vne.controller.framework import ofp
 from ryu_vne.controller.probes import Probe, Probes
+from ryu_vne.dataplane.rules import CONTROLLER_PORT, action
 from ryu_vne.dataplane.switches import SwitchUnreachable
 from ryu_vne.inventory.discovered import FORGET_SECONDS
 from ryu_vne.model.network import Cable, Port, cable_between
@@ -22,6 +22,8 @@ BEAT_SECONDS = 0.4
 OVERDUE_SECONDS = 0.1
 RETRIES = 8
 RETRY_SECONDS = 0.025
+# A software switch may need a turn each to send a probe, to read it and to hand it to us; and so for the reply.
+BARRIERS_TO_CATCH_UP = 6
 # A probe that comes one way only is answered at once, this many times in a round.
 REPLIES = 5
 # An access port gets segment probes only for this long after its cabling may have changed.
@@ -53,6 +55,7 @@ class Discovery:
         self._listening: set[int] = set()
         self._suspects: set[Cable] = set()
         self._next_round = self._last_beat = 0.0
+        self._is_catching_up = False
 
     def switch_left(self, dpid: int) -> None:
         self._listening.discard(dpid)
@@ -72,13 +75,9 @@ class Discovery:
     def take_probe(self, port: Port, frame: bytes) -> bool:
         """Returns whether the frame was one of our probes."""
         if probe := self._probes.origin(frame):
-            self._count_frame(port)
+            self.count_frame(port)
             self._on_probe(probe, port)
         return probe is not None
-
-    def on_frame(self, port: Port, frame: bytes) -> None:
-        if not self.take_probe(port, frame):
-            self._count_frame(port)
 
     def tick(self) -> None:
         """Send the probes that are due, and look into links that are overdue."""
@@ -95,6 +94,9 @@ class Discovery:
                 self.probe_switch(dpid)
             elif new_round:
                 self._send(self._probes_for(filterfalse(self._discovered.is_linked, self._ports_of(dpid))))
+        if self._discovered.is_asking and not self._is_catching_up:
+            self._is_catching_up = True
+            self._service.runtime.spawn(self._catch_up)
         if now < self._last_beat + OVERDUE_SECONDS:
             return
         watched = [
@@ -111,9 +113,11 @@ class Discovery:
                 self._service.runtime.spawn(partial(self._investigate, cable, self._last_beat, pulses))
         if now >= self._last_beat + BEAT_SECONDS:
             self._last_beat = now
-            self._send(Probe(port) for cable in watched for port in cable if self._service.may_link(port))
+            # A suspect's probes go at its switches' own pace.
+            ports = (port for cable in watched if cable not in self._suspects for port in cable)
+            self._send(Probe(port) for port in ports if self._service.may_link(port))
 
-    def _count_frame(self, port: Port) -> None:
+    def count_frame(self, port: Port) -> None:
         self._frames[port] += 1
         if self._frames[port] > MOST_FRAMES:
             self._service.mute(port)
@@ -168,6 +172,21 @@ class Discovery:
             for dpid, messages in batches.items():
                 self._channel.session(dpid).post(b"".join(messages))
 
+    def _catch_up(self) -> None:
+        started = self._clock()
+        try:
+            answering = set(self._listening)
+            for _ in range(BARRIERS_TO_CATCH_UP):
+                pulses = {dpid: self._channel.inject(dpid, ()) for dpid in answering}
+                for dpid, pulse in pulses.items():
+                    try:
+                        pulse()
+                    except SwitchUnreachable:
+                        answering.remove(dpid)
+            self._discovered.heard_until, self._discovered.is_asking = started, False
+        finally:
+            self._is_catching_up = False
+
     def _investigate(self, cable: Cable, since: float, pulses: Pulses) -> None:
         answering = True
         try:
@@ -208,5 +227,5 @@ class Discovery:
     def _packet_out(self, probe: Probe, inward: bool) -> bytes:
         """An `inward` probe goes through the switch's rules as if it had come in by its port."""
         number = probe.port.number
-        source, target = (number, ofp.OFPP_TABLE) if inward else (ofp.OFPP_CONTROLLER, number)
-        return packet_out(source, target, self._probes.frame(probe))
+        source, actions = (number, ()) if inward else (CONTROLLER_PORT, (action("output", number),))
+        return packet_out(source, actions, self._probes.frame(probe))

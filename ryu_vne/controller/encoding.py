@@ -49,10 +49,12 @@ def barrier() -> Any:
     return _Message(ofp.OFPT_BARRIER_REQUEST, bytes)
 
 
-def packet_out(in_port: int, out_port: int, frame: bytes) -> bytes:
-    """The whole message, since it needs no answer."""
-    head = _PACKET_OUT.pack(ofp.OFP_VERSION, ofp.OFPT_PACKET_OUT, 40 + len(frame), ofp.OFP_NO_BUFFER, in_port, 16)
-    return head + _action(Action("output", out_port)) + frame
+def packet_out(in_port: int, actions: tuple[Action, ...], frame: bytes) -> bytes:
+    """The whole message, since it needs no answer. With no actions, the frame goes through the switch's rules."""
+    packed = b"".join(map(_action, actions or (Action("output", ofp.OFPP_TABLE),)))
+    length = _PACKET_OUT.size + len(packed) + len(frame)
+    head = _PACKET_OUT.pack(ofp.OFP_VERSION, ofp.OFPT_PACKET_OUT, length, ofp.OFP_NO_BUFFER, in_port, len(packed))
+    return head + packed + frame
 
 
 def message(datapath: Any, change: Change, meter_flags: int = METER_FLAGS) -> Any:

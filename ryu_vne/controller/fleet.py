@@ -112,12 +112,17 @@ class Fleet:
         if (metadata := message.match.get("metadata")) and message.table_id:
             if message.cookie in (COOKIE, _NO_COOKIE):
                 self._term.service.learning.frame_copied(metadata, message.data)
-        # Another app's packet-ins are not ours to count.
-        elif message.data[12:14] == ETH_LLDP.to_bytes(2, "big") and "in_port" in message.match:
-            self._term.discovery.on_frame(Port(datapath.id, message.match["in_port"]), message.data)
+        elif "in_port" in message.match:
+            number, frame = message.match["in_port"], message.data
+            # Another app's packet-ins are not ours to count.
+            if not self._take_probe(datapath.id, number, frame) and frame[12:14] == ETH_LLDP.to_bytes(2, "big"):
+                self._term.discovery.count_frame(Port(datapath.id, number))
 
     def _take_probe(self, dpid: int, number: int, frame: bytes) -> bool:
-        return self._term is not None and self._term.discovery.take_probe(Port(dpid, number), frame)
+        term, port = self._term, Port(dpid, number)
+        return term is not None and (
+            term.discovery.take_probe(port, frame) or term.service.tracer.take_frame(port, frame)
+        )
 
     def _on_seated(self, session: Session) -> None:
         session.take_frame = partial(self._take_probe, session.dpid)

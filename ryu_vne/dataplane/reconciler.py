@@ -1,11 +1,11 @@
 """The one place that changes switches: it keeps the wanted rules, and makes each switch match them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Collection, Hashable
 from typing import cast
 
 from ryu_vne.dataplane.changes import Change, additions, difference, in_order, is_rate_near, is_rounded, removals
-from ryu_vne.dataplane.rules import Group, Meter, Rule, Table, Tables
+from ryu_vne.dataplane.rules import Flow, Group, Meter, Rule, Table, Tables
 from ryu_vne.dataplane.switches import Refused, Switches, SwitchUnreachable
 from ryu_vne.model.network import GROUP_IDS
 
@@ -87,6 +87,13 @@ class Reconciler:
     def drift(self, dpid: int, meter_ids: range) -> list[Change]:
         """What it would take to make a switch match. Raises SwitchUnreachable."""
         return self._compare(dpid, meter_ids)[0]
+
+    def lacking(self, dpid: int, flows: Collection[Flow]) -> list[Flow]:
+        """Those of some flows in table 0 that a switch does not hold as they are. Raises SwitchUnreachable."""
+        present = self._switches.read_flows(dpid, {flow.match for flow in flows})
+        return [
+            flow for flow in flows if present.get(flow.key) not in (flow, self.altered.get(dpid, {}).get(flow, flow))
+        ]
 
     def fault(self, dpid: int, rule: Rule) -> str | None:
         """How a switch fails to carry out a wanted rule, as the end of a sentence about the switch."""

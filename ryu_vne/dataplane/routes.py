@@ -41,7 +41,7 @@ def transit(wire: Wire) -> Placed:
     """One direction, but for the flows that let frames in and take them off."""
     for hops in (wire.path, wire.backup):
         for before, after in pairwise(hops):
-            yield tagged_flow(before.far, before.vlan, _onto(after))
+            yield tagged_flow(before.far, before.vlan, onto(after))
     if wire.backup:
         yield from _failover(wire)
 
@@ -56,7 +56,7 @@ def enter(wire: Wire, in_port: int) -> Actions:
     for hops, group in zip((wire.path, wire.backup), wire.hairpins[0] if wire.hairpins else (), strict=False):
         if hops[0].near.number == in_port:
             return (Action("group", group),)
-    return _onto(first) if first.groups else send(first.vlan, toward(first.near.number, in_port))
+    return onto(first) if first.groups else send(first.vlan, toward(first.near.number, in_port))
 
 
 def toward(port: int, in_port: int | None) -> int:
@@ -74,7 +74,7 @@ def send(vlan: int, port: int) -> Actions:
     return action("set_vlan", vlan), action("output", port)
 
 
-def _onto(hop: Hop) -> Actions:
+def onto(hop: Hop) -> Actions:
     return (Action("group", hop.groups[0]),) if hop.groups else send(hop.vlan, hop.near.number)
 
 

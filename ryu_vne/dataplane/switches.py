@@ -1,10 +1,10 @@
 """What the reconciler needs of switches."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from typing import NamedTuple, Protocol
 
 from ryu_vne.dataplane.changes import Change
-from ryu_vne.dataplane.rules import Table
+from ryu_vne.dataplane.rules import Action, Match, Table
 
 
 class SwitchUnreachable(Exception):
@@ -22,6 +22,14 @@ class MeterUse(NamedTuple):
     kbit: float
 
 
+class Injection(NamedTuple):
+    """A frame for a switch to treat as having come in by a port. With no `actions`, it goes through the rules."""
+
+    in_port: int
+    actions: tuple[Action, ...]
+    frame: bytes
+
+
 class Switches(Protocol):
     """Calls to one switch take effect in the order made. Whatever waits may raise SwitchUnreachable."""
 
@@ -30,6 +38,12 @@ class Switches(Protocol):
 
     def read(self, dpid: int) -> Table:
         """The flows with our cookie, and every meter and group."""
+
+    def read_flows(self, dpid: int, matches: Collection[Match]) -> Table:
+        """Our flows in table 0 that have the port and VLAN of one of `matches`."""
+
+    def inject(self, dpid: int, frames: Sequence[Injection]) -> Callable[[], object]:
+        """Send `frames` and a barrier, ahead of what is queued. Calling the result waits for the barrier."""
 
     def packet_counts(self, dpid: int, table: int) -> dict[Hashable, int]:
         """How many frames each of our flows in a table has matched, by the flow's key."""

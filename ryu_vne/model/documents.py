@@ -342,6 +342,36 @@ class EventDocument(TypedDict):
     detail: str
 
 
+# `stops_at` is the last switch that the probe reached, and `detail` says what stopped it there.
+ProbeDocument = TypedDict(
+    "ProbeDocument",
+    {
+        "from": str,
+        "to": str,
+        "route": Literal["path", "backup"],
+        "ok": bool,
+        "stops_at": str | None,
+        "detail": str | None,
+    },
+)
+
+
+class LinkCheckDocument(TypedDict):
+    """A link that is `up` but not `ok` carries traffic both ways, and has one route that does not work."""
+
+    source: str
+    target: str
+    ok: bool
+    up: bool
+    stops_at: str | None
+    probes: list[ProbeDocument]
+
+
+class CheckDocument(TypedDict):
+    ok: bool
+    links: list[LinkCheckDocument]
+
+
 class DriftDocument(TypedDict):
     switch: str
     kind: Literal["missing", "changed", "stray"]

@@ -8,6 +8,7 @@ from functools import partial
 from ryu_vne.dataplane.installer import Installer
 from ryu_vne.dataplane.reconciler import Reconciler
 from ryu_vne.dataplane.switches import Switches
+from ryu_vne.dataplane.tracer import Tracer
 from ryu_vne.inventory.inventory import Inventory
 from ryu_vne.inventory.switch import SwitchInfo
 from ryu_vne.inventory.traffic import Counters, Traffic
@@ -17,6 +18,7 @@ from ryu_vne.model.network import Port
 from ryu_vne.planning.availability import Availability
 from ryu_vne.service.admission import Admission
 from ryu_vne.service.audit import Audit
+from ryu_vne.service.checks import Checks
 from ryu_vne.service.holdings import Holdings, shaped_ports
 from ryu_vne.service.journal import Journal
 from ryu_vne.service.learning import Learning
@@ -72,6 +74,8 @@ class Service:
         self._repair = Repair(networks, self._free, moves, journal, runtime)
         self.maintenance = Maintenance(networks, inventory, self._free, moves, journal, runtime)
         self.audit = Audit(inventory, bookings, reconciler, installer, journal, runtime, settings.audit_interval)
+        self.tracer = Tracer(reconciler, switches, runtime)
+        self.checks = Checks(networks, inventory, installer, reconciler, self.tracer, runtime)
         self.learning = Learning(networks, switches.packet_counts, runtime)
         self._statistics = Statistics(traffic, read_counters, runtime, settings.stats_interval)
         outages, prices = Outages(networks, installer, reconciler, runtime), settings.options.prices

@@ -59,7 +59,7 @@ def test_the_document_is_valid_and_describes_each_routes_success(api):
         "set_quota": {"cpu": 2},
     }
     with serving(api.app) as url:
-        for route in sorted(ROUTES, key=lambda route: route.method != "GET"):
+        for route in sorted(ROUTES, key=lambda route: (route.method != "GET", route.work != "probing")):
             case = schema[route.path][route.method].Case(
                 path_parameters={"name": "blue" if "networks" in route.path else "zenith"},
                 query={"rules": "true"} if route.operation == "show_network" else {},

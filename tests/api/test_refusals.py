@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pytest
 
-from ryu_vne.api.limits import BYTES_PER_REQUEST, Limits, RateLimiter
+from ryu_vne.api.limits import BYTES_PER_REQUEST, RateLimiter
 from ryu_vne.api.pacing import Pacer
 from ryu_vne.api.routes import ROUTES
 from tests.support.http import Api
@@ -102,6 +102,17 @@ def test_a_tenant_past_its_rate_holds_up_nobody_else(tmp_path):
         assert [api.call("zenith", "POST", "/v1/networks?dry_run", heavy).status_code for _ in range(2)] == [200, 429]
 
 
+def test_checks_have_a_rate_of_their_own_for_every_caller(world):
+    api = Api(world, check_rate=0.01, check_burst=2)
+    for caller in ("acme", "operator"):
+        world.submit(pair("blue"), caller)
+        answers = [api.call(caller, "POST", "/v1/networks/blue/check") for _ in range(3)]
+        assert [answer.json.get("ok", answer.status_code) for answer in answers] == [True, True, 429]
+        assert 1 < int(answers[-1].headers["Retry-After"]) <= 100
+        assert api.call(caller, "GET", "/v1/networks/blue").status_code == 200
+    assert api.call("zenith", "POST", "/v1/networks/blue/check?tenant=acme").status_code == 404
+
+
 def test_long_parsing_makes_only_the_same_caller_rest():
     pacer, runtime = Pacer(), SteppedRuntime()
 
@@ -118,7 +129,7 @@ def test_long_parsing_makes_only_the_same_caller_rest():
 
 def test_a_rate_refills_up_to_the_burst():
     now = 0.0
-    limiter = RateLimiter(Limits(rate=2, burst=2), lambda: now)
+    limiter = RateLimiter(2, 2, lambda: now)
     assert [limiter.admit("acme") for _ in range(4)] == [0, 0, 0.5, 0.5]
     now = 0.5
     assert [limiter.admit("acme") for _ in range(2)] == [0, 0.5]

@@ -16,6 +16,7 @@ import yaml
 from ryu_vne import __version__
 from ryu_vne.cli import holders, network_list
 from ryu_vne.cli.main import COMMANDS, TENANT_COMMANDS, main
+from ryu_vne.dataplane.rules import Flow, Match
 from tests.support.http import OPERATOR_TOKEN, Api, forget_controller, serving, unanswered
 from tests.support.world import World, pair
 
@@ -70,6 +71,17 @@ def test_a_tenant_submits_changes_shows_renews_and_deletes(world, run):
     assert re.fullmatch(r"blue ends at 2027-01-15 10:00:\d\d UTC\n", run("renew blue --duration 2h", **acme).out)
     assert (run("delete blue", **acme).code, world.leftovers()) == (0, [])
     assert run("events -n 1", **acme).rows[0].split()[2:5] == ["acme", "deleted", "acme/blue:"]
+
+
+def test_check_tells_a_broken_backup_from_a_link_that_carries_nothing(world, run):
+    world.submit(pair("blue", protected=True))
+    passed = run("check blue")
+    assert (passed.code, passed.rows[1], len(passed.rows)) == (0, "a b path arrives", 6)
+    for switch, verdict in (("s4", "carries all its traffic, but"), ("s2", "carries nothing")):
+        world.switch(switch).foreign.append(Flow(50_000, Match()))
+        failed = run("check blue")
+        assert (failed.code, failed.out.count(f"stops at {switch}: "), verdict in failed.err) == (1, 2, True)
+    assert json.loads(run("check blue --json").out)["ok"] is False
 
 
 def test_connect_names_its_lans_and_changes_one_in_place_and_ports_shows_them(world, run):

@@ -4,13 +4,14 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ryu_vne.dataplane.rules import IN_PORT, Flow, Group, Meter
+from ryu_vne.dataplane.rules import CONTROLLER_PORT, IN_PORT, Flow, Group, Meter
 from ryu_vne.dataplane.switches import MeterUse, SwitchUnreachable
 from ryu_vne.inventory.switch import PortInfo, SwitchInfo
 from ryu_vne.inventory.traffic import Counters, MeterCount
 from ryu_vne.model.network import Port, cable_between
 
 BROADCAST = 2**48 - 1
+TAG_TYPE = b"\x81\x00"
 
 
 class Delivery(NamedTuple):
@@ -54,6 +55,8 @@ class Switch:
     connected: bool = False
     silent: bool = False
     rules: dict = field(default_factory=dict)
+    # Another app's flows: they act on frames, and are not listed as ours.
+    foreign: list = field(default_factory=list)
     offered: dict = field(default_factory=dict)
     dropped: dict = field(default_factory=dict)
     sent: dict = field(default_factory=dict)
@@ -87,7 +90,7 @@ class Switch:
     def lookup(self, table, port, frame):
         flows = [
             flow
-            for flow in self.rules.values()
+            for flow in (*self.rules.values(), *self.foreign)
             if isinstance(flow, Flow)
             and flow.table == table
             and flow.match.in_port in (None, port)
@@ -115,6 +118,9 @@ class Fabric:
         self.blackholed = set()
         self.writes = []
         self.after_write = lambda: None
+        self.take_frame = lambda port, frame: False
+        # Where frames of the controller's own left the network.
+        self.leaks = []
         self.latency = lambda dpid: 0
         self.timeout = 0.2
         self._sleep, self._clock = sleep, clock
@@ -162,6 +168,25 @@ class Fabric:
         self._answer(dpid, self.switches[dpid].connected)
         return rules
 
+    def read_flows(self, dpid, matches):
+        places = {match[:2] for match in matches}
+        flows = (rule for rule in self.read(dpid).values() if isinstance(rule, Flow))
+        return {flow.key: flow for flow in flows if flow.table == 0 and flow.match[:2] in places}
+
+    def inject(self, dpid, frames):
+        is_connected = self.switches[dpid].connected
+        for number, actions, data in frames if is_connected else ():
+            tags = (int.from_bytes(data[14:16], "big"),) if data[12:14] == TAG_TYPE else ()
+            frame = Frame(tags, eth_dst=int.from_bytes(data[:6], "big"))
+            for delivery in self.spread(Port(dpid, number), frame, actions):
+                if delivery.port.number != CONTROLLER_PORT:
+                    self.leaks.append(delivery.port)
+                    continue
+                tag = b"".join(TAG_TYPE + vlan.to_bytes(2, "big") for vlan in delivery.tags)
+                came_by = self.peers[delivery.crossed[-1]] if delivery.crossed else Port(dpid, number)
+                self.take_frame(came_by, data[:12] + tag + data[12 + 4 * len(tags) :])
+        return lambda: self._answer(dpid, is_connected)
+
     def counters(self, dpid):
         switch = self.switches[dpid]
         self._answer(dpid, switch.connected)
@@ -207,13 +232,14 @@ class Fabric:
         assert len(deliveries) <= 1, "a frame was copied"
         return deliveries[0] if deliveries else None
 
-    def spread(self, port, frame):
-        """Every place where a frame sent into `port` comes out, the controller included."""
+    def spread(self, port, frame, actions=()):
+        """Every place where a frame sent into `port` comes out, the controller included. `actions` beat the rules."""
         assert len(frame.crossed) < 100, "a frame is looping"
         if port in self.down:
             return []
         deliveries = []
-        for out, sent in self._pipeline(port, 0, frame._replace(metadata=0)):
+        frame = frame._replace(metadata=0)
+        for out, sent in self._act(port, actions, frame) if actions else self._pipeline(port, 0, frame):
             leaving = Port(port.dpid, out)
             if leaving in self.down or leaving in self.blackholed:
                 continue

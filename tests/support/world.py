@@ -5,6 +5,7 @@ world.replica, world.service             # what the API is built on; call it fro
 world.submit({...}); world.advance(5); world.cut("s1-s2"); world.restart(); world.check()
 """
 
+import math
 from collections import Counter, deque
 from contextlib import nullcontext
 from copy import deepcopy
@@ -146,6 +147,8 @@ class World:
         holdings = Holdings(self.settings)
         holdings.catch_up(self.store.load(), self.replica.declared, self.runtime.give_way)
         self.service = Service(holdings, *parts)
+        self.service.inventory.discovered.heard_until = math.inf
+        self.fabric.take_frame = self.service.tracer.take_frame
         self.replica.lead(self.service)
         for name in self.dpids if connect is None else connect:
             self.connect(name)
