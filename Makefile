@@ -9,11 +9,14 @@ FLOOR_TESTS := $(addprefix tests/,api cli client controller drawing embedding/ba
 	tests/embedding/plus/test_bird_plus.py --ignore tests/controller/scripted --ignore tests/api/test_openapi.py
 export PATH := $(PATH):/usr/sbin:/sbin
 
-.PHONY: demo test test-floors lint lab-packages test-packages
+.PHONY: demo lab test test-floors lint lab-packages test-packages
 .NOTPARALLEL:
 
 demo: lab-packages
 	@$(BIN)/ryu-vne demo
+
+lab: lab-packages
+	@$(BIN)/ryu-vne lab topologies/mesh.yaml
 
 # Emulations mostly wait, so the other tests run beside them at low priority.
 test: lint lab-packages test-packages

@@ -43,9 +43,9 @@ def test_a_network_submitted_from_another_terminal_gets_hosts(user):
     address, way_in = re.search(r"simple\.db +(\S+) +(.*\d)", ask(lab, "hosts")).groups()
     assert f"inet {address}/32" in user.run(*way_in.split(), "ip", "address").stdout
     assert re.search(
-        r"simple\.db eth0:s\d-eth\d\.\d+ eth1:.*s1-eth1:uplink-1 .* s1-eth3:s2-eth3", ask(lab, "net"), re.S
+        r"simple\.app eth0:s\d-eth\d\.\d+ eth1:.*s1-eth1:uplink-1 .* s1-eth3:s2-eth3", ask(lab, "net"), re.S
     )
-    assert re.search(r"simple\.db: eth0,eth1.*s1: s1-eth1,s1-eth2,s1-eth3", ask(lab, "intfs"), re.S)
+    assert re.search(r"simple\.app: eth0,eth1.*s1: s1-eth1,s1-eth2,s1-eth3", ask(lab, "intfs"), re.S)
     assert "s1 s1-eth1:1 s1-eth2:2 s1-eth3:3" in ask(lab, "ports")
     assert 4 < float(re.search(r"([\d.]+) Mbit/s", ask(lab, "iperfudp 5M simple.web simple.app"))[1]) < 6
 
