@@ -6,16 +6,20 @@ from pathlib import Path
 from typing import Any
 
 from ryu_vne.formats.foreign import dot, edge_list, gml, graphml, link_list, matrix, sections, sndlib, vineyard
+from ryu_vne.formats.foreign.adjacency_list import HEADER, read_adjacency_list
 from ryu_vne.formats.foreign.arcs import require_few_links_in
+from ryu_vne.formats.foreign.graphs import Graph
 from ryu_vne.formats.native.schema import folded
 from ryu_vne.formats.text import limits
+from ryu_vne.formats.text.decoding import line_at
 from ryu_vne.formats.text.messages import Notify, closest, listed, shown
+from ryu_vne.formats.text.quantities import other_unit_in
 from ryu_vne.formats.text.syntax import parse_document
 from ryu_vne.model import InputError
 
 _READ = (
-    "our own YAML and JSON, GML, GraphML, NetworkX's JSON, Graphviz, CSV link lists, edge lists, adjacency matrices, "
-    "SNDlib, BRITE, GT-ITM, REPETITA, ViNE-Yard, Virne, MiniEdit, and Mininet's .py files"
+    "our own YAML and JSON, GML, GraphML, NetworkX's JSON, Graphviz, CSV link lists, edge lists, adjacency matrices "
+    "and lists, SNDlib, BRITE, GT-ITM, REPETITA, ViNE-Yard, Virne, MiniEdit, and Mininet's .py files"
 )
 _KINDS_BY_SUFFIX = {
     suffix: kind
@@ -27,6 +31,8 @@ _KINDS_BY_SUFFIX = {
         "dot": ".dot .gv",
         "brite": ".brite",
         "edge list": ".edgelist .edges .ncol",
+        "adjacency list": ".adjlist",
+        "trivial graph": ".tgf",
     }.items()
     for suffix in suffixes.split()
 }
@@ -40,7 +46,8 @@ _SIGNATURES = {
     "gt-itm": r"^GRAPH \(#nodes|^VERTICES \(index|\A\* GraphBase",
     "repetita": r"\ANODES( +\d+)?\s+label\s",
     "dot": r'\A(strict\s+)?(di)?graph\b\s*("[^"]*"\s*|[\w.]+\s*)?\{',
-    "document": r"""\A[{\[]|^["']?(nodes|links|edges)["']? *:""",
+    "printed matrix": r"\A\[\[[^,]*\Z",
+    "document": r"""\A\{|\A\[(?![a-z])|^["']?(nodes|links|edges)["']? *:""",
     "gml": r"\bgraph\s*\[",
     "python": r"^(from|import) mininet\b",
 }
@@ -74,17 +81,24 @@ def parse_file(text: str, path: Path, notify: Notify, *, is_request: bool) -> An
         case "repetita":
             return sections.read_repetita(text, notify)
         case "edge list":
-            return edge_list.read_edge_list(text, notify)
+            return _noting_units(edge_list.read_edge_list(text, notify), text, notify)
+        case "adjacency list":
+            return read_adjacency_list(text, notify)
+        case "trivial graph":  # its lines of nodes would pass for links
+            raise _unknown("the Trivial Graph Format")
         case "python":
             raise InputError("a Mininet script is run only as a substrate, and only if its name ends in .py")
         case "other xml":
             root = re.search(r"<([^\s<>?!/]+)", text[:_HEAD])
             raise _unknown(f"XML with the root {shown(root[1])}" if root else "XML with no element")
         case _:
-            return _table(text, notify, is_sheet=kind == "sheet", is_request=is_request)
+            rows = re.sub(r"[\[\]]", " ", text) if kind == "printed matrix" else text
+            return _noting_units(_table(rows, notify, is_sheet=kind == "sheet", is_request=is_request), text, notify)
 
 
 def _kind_by_content(text: str) -> str | None:
+    if HEADER.match(text):
+        return "adjacency list"
     head = "\n".join(line.strip() for line in text.lstrip()[:_HEAD].split("\n"))
     head = _COMMENT.sub("", head).strip()
     found = (kind for kind, signature in _SIGNATURES.items() if re.search(signature, head, re.I | re.M))
@@ -112,7 +126,7 @@ def _table(text: str, notify: Notify, *, is_sheet: bool, is_request: bool) -> An
         return link_list.read_link_list(text, notify, is_request=is_request)
     if square := matrix.find_matrix(text):
         return matrix.read_matrix(square, notify)
-    if vineyard.looks_like_vineyard(text) and not edge_list.starts_with_counts(text):
+    if vineyard.looks_like_vineyard(text) and not edge_list.announced_nodes(text):
         return vineyard.read_request(text, notify)[0] if is_request else vineyard.read_substrate(text)
     is_delimited = link_list.lacks_only_headings(text)
     if not (is_sheet and is_delimited and "\t" in text) and edge_list.looks_like_edge_list(text):
@@ -120,6 +134,15 @@ def _table(text: str, notify: Notify, *, is_sheet: bool, is_request: bool) -> An
     if is_sheet or is_delimited:
         return link_list.read_link_list(text, notify, is_request=is_request)
     raise _unknown(f"it starts with {shown(text.lstrip()[:100].splitlines()[0])}")
+
+
+def _noting_units(found: Any, text: str, notify: Notify) -> Any:
+    """A title or a comment may give the unit of a table whose numbers have none."""
+    links = found.links if isinstance(found, Graph) else found["links"]
+    if (unit := other_unit_in(text[:_HEAD])) and any(str(link.get("bandwidth"))[-1:].isdigit() for link in links):
+        where = f"line {line_at(text, unit.start())} mentions {unit[0]}"
+        notify(f"{where}, but numbers with no unit were read as Mbit/s; put the unit after each one")
+    return found
 
 
 def _unknown(what: str) -> InputError:

@@ -81,11 +81,15 @@ def parse_request(
     max_nodes: int | None = None,
     max_links: int | None = None,
     default_name: str | None = None,
+    notify: Notify | None = None,
 ) -> Request:
-    """Reads an untrusted body of JSON or YAML. The work is bounded by the limits, and no file is ever opened."""
+    """Reads an untrusted body of JSON or YAML. The work is bounded by the limits, and no file is ever opened.
+
+    Notes go to `notify`, and never to the log.
+    """
     nodes = limits.REQUEST_NODES if max_nodes is None else max_nodes
     links = limits.REQUEST_LINKS if max_links is None else max_links
-    with reading(None, origin, _ignore) as note:
+    with reading(None, origin, notify or _ignore) as note:
         require_size(len(data), limits.REQUEST_BYTES)
         document = parse_document(decode(data, note), limits.request_values(nodes, links))
         return request_from(document, default_name, note, nodes, links, unseen=True)

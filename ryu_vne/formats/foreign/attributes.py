@@ -12,7 +12,7 @@ from ryu_vne.formats.native.schema import SYNONYMS, Fields, folded, is_null, key
 from ryu_vne.formats.text import limits
 from ryu_vne.formats.text.amounts import read_bandwidth, read_cpu, read_delay, read_number
 from ryu_vne.formats.text.messages import Notify, closest, listed, shown, within
-from ryu_vne.formats.text.quantities import mentions_speed, quantity_named, speed_in
+from ryu_vne.formats.text.quantities import is_rate_unit, mentions_speed, quantity_named, speed_in
 from ryu_vne.formats.text.syntax import Entry, line_of
 from ryu_vne.model import InputError
 
@@ -24,11 +24,17 @@ _PROSE = ("linklabel", "linktype", "linknote", "label", "xlabel")
 _ZOO_SPEED = {"linkspeedraw", "linkspeed", "linkspeedunits", "linklabel", "linktype", "linknote"}
 _NEAR_MISS = 0.84
 # Ordinary words are a letter away from these.
-_TOO_COMMON = {"lat", "lon", "name", "nodes", "links", "lan", "port", "kind", "description"}
+_TOO_COMMON = {"lat", "lon", "name", "nodes", "links", "lan", "port", "kind"}
 
 _RESOURCE = re.compile(
     "[cg]pu|^[tn]pu|fpga|cores|^core$|^v?ram(?!p)|^mem(?!ber)|memory|disk|storage|^ssd|^hdd|iops|demand|resource"
     "|bandw|^bw|bw$|capacit|speed|bps$|delay|latency|jitter|^(links?|edges?|arcs?)$|adjacen|neighbo|connections|peers"
+)
+# Not amounts, but a request would be the poorer without them.
+_WISH = re.compile("protect|backup|pinned")
+_UNIT_KEYS = ("unit", "units", "bandwidthunit", "bwunit", "capacityunit", "speedunit", "speedunits")
+_AMOUNT_IN_CAPTION = re.compile(
+    r"(?i)\d ?(v?cpus?|gpus?|cores|[mu]s)\b|\b(v?cpus?|gpus?|cores|bw|bandwidth|cap\w*)\W+\d"
 )
 _NUMBER_AND_UNIT = re.compile(r"\d[\d,]*(\.\d+)?(e[-+]?\d+)? ?[a-zA-Z/%]{0,6}")
 # Names, places, looks and bookkeeping: numbers, but not amounts.
@@ -74,6 +80,7 @@ class Translator:
             with within("LinkSpeedRaw"):
                 entry["bandwidth"] = f"{read_number(raw['linkspeedraw']):f} bit/s"
             others = {key: value for key, value in others.items() if key not in _ZOO_SPEED}
+        unit_key = next((key for key in _UNIT_KEYS if key in others and is_rate_unit(others[key])), None)
         for key, name, value in self._guesses(others):
             if name in keys_of(kind) and name not in entry:
                 with suppress(InputError):  # it may mean something else in this file, and is then named
@@ -82,10 +89,15 @@ class Translator:
                     self.guessed[key] = name
                     for used in _ZOO_SPEED if key in _ZOO_SPEED else (key,):  # they all tell of one speed
                         others.pop(used, None)
+        if unit_key and "bandwidth" in entry:
+            with suppress(InputError):  # it has a unit of its own
+                entry["bandwidth"] = f"{read_number(entry['bandwidth']):f} {raw[unit_key]}"
+                others.pop(unit_key, None)
         self._require_no_misspelling(entry, others, kind)
         for key, value in others.items():
             is_repeat = key.startswith("max") and _same(raw.get(key[3:]), value)  # Virne states each amount twice
             is_caption = key in ("label", "xlabel") and "bandwidth" not in keys_of(kind)
+            is_caption = is_caption and not (isinstance(value, str) and _AMOUNT_IN_CAPTION.search(value[:1000]))
             if not (is_repeat or is_caption or _HARMLESS.fullmatch(key)):
                 self._pass_over(key, _is_amount(key, value), kind, owners)
         return entry
@@ -100,14 +112,18 @@ class Translator:
             is_list_of_entries = isinstance(value, list) and any(isinstance(item, Mapping | list) for item in value)
             is_empty = isinstance(value, list | Mapping) and not value
             if not (is_empty or _HARMLESS.fullmatch(key)):
-                self._pass_over(key, is_list_of_entries or bool(_RESOURCE.search(key)), kind, "the graph's")
+                is_amount = is_list_of_entries or bool(_RESOURCE.search(key)) or is_rate_unit(value)
+                self._pass_over(key, is_amount, kind, "the graph's")
         return entry
+
+    def unused(self, owners: str) -> str:
+        return listed(map(self._shown, self.passed_over.get(owners, ())), 20)
 
     def tell(self, notify: Notify) -> None:
         if self.guessed:
             notify(f"read {listed(f'{self._shown(key)} as {name}' for key, name in self.guessed.items())}")
-        for owners, keys in self.passed_over.items():
-            notify(f"passed over {owners} {listed(map(self._shown, keys), 20)}")
+        for owners in self.passed_over:
+            notify(f"passed over {owners} {self.unused(owners)}")
 
     def _known(self, raw: Entry, kind: type[Fields]) -> tuple[Entry, dict[str, Any]]:
         known = keys_of(kind)
@@ -117,7 +133,6 @@ class Translator:
         for other, name in _OTHER_NAMES.items() if others else ():
             if other in others and name in known and _same(entry.setdefault(name, raw[other]), raw[other]):
                 del others[other]
-        entry.pop("description", None)
         return entry, others
 
     def _guesses(self, others: dict[str, Any]) -> Iterator[tuple[str, str, Any]]:
@@ -157,10 +172,11 @@ def _same(one: object, other: object) -> bool:
 
 
 def _is_amount(key: str, value: object) -> bool:
-    if _RESOURCE.search(key):
+    if _RESOURCE.search(key) or _WISH.search(key):
         return True
     if isinstance(value, str):
-        return bool(_NUMBER_AND_UNIT.fullmatch(value[:100])) or mentions_speed(value)
+        is_amount = _NUMBER_AND_UNIT.fullmatch(value[:100]) or _AMOUNT_IN_CAPTION.search(value[:1000])
+        return bool(is_amount) or mentions_speed(value) or is_rate_unit(value)
     return isinstance(value, Number | Mapping | list | tuple) and not isinstance(value, bool)
 
 

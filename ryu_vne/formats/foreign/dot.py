@@ -20,6 +20,8 @@ _TOKEN = re.compile(
 )
 _ENDS = r'(?<![\w.])([\w.]{1,128})"? ?-[->] ?"?(?=([\w.]+))'
 _NAME = re.compile(r'-?[\w.\x80-\U0010ffff]+|"[\s\S]*"|<[\s\S]*>')
+# Line breaks, and the tags of an HTML label.
+_LAYOUT = re.compile(r"\\[nlr]|</?[a-zA-Z][^<>]*>")
 
 
 @dataclass
@@ -120,6 +122,9 @@ class _Parser:
                 key = self._name()
                 attributes[key] = self._name() if self._skip("=") else "true"
                 _ = self._skip(",") or self._skip(";")
+        for key in attributes:
+            if key.endswith("label"):
+                attributes[key] = _LAYOUT.sub(" ", attributes[key]).strip()
         return {key: value for key, value in attributes.items() if value and key not in ("id", "source", "target")}
 
     def _name(self) -> str:

@@ -87,6 +87,10 @@ def request_document(
     limits.require_at_most(len(graph.links), max_links * (2 if graph.directed else 1), "links")
     translator = _translator(graph, strict=unseen or graph.by_hand, unseen=unseen)
     nodes, links = _translated(graph, translator, RequestNodeFields, RequestLinkFields, notify)
+    for number, link in enumerate(links, 1) if not graph.directed else ():
+        if "bandwidth" not in link and (unused := translator.unused("the links'")):
+            with at_entry("link", number, link):
+                raise InputError(f"bandwidth is missing; the links have {unused}, so rename the one that is meant")
     for node in nodes:
         # Other tools have kinds of their own, and port numbers that name no switch.
         if str(node.get("kind")).lower() != "switch":

@@ -11,7 +11,7 @@ from ryu_vne.formats.text import limits
 from ryu_vne.formats.text.amounts import read_bandwidth, read_delay
 from ryu_vne.formats.text.identifiers import read_id
 from ryu_vne.formats.text.messages import Notify, closest, listed, shown, within
-from ryu_vne.formats.text.quantities import quantity_named
+from ryu_vne.formats.text.quantities import is_rate_unit, quantity_named
 from ryu_vne.formats.text.sheets import DELIMITERS, rows_of, settle_decimal_marks
 from ryu_vne.formats.text.syntax import Entry
 from ryu_vne.model import InputError
@@ -36,6 +36,7 @@ _HEADINGS = {
     }.items()
     for heading in headings.split()
 }
+_ENDS = ("source", "target")
 _REQUEST_KEYS = ("source", "target", "bandwidth", "unit", "max_delay")
 _SUBSTRATE_KEYS = ("source", "target", "bandwidth", "unit", "delay", "id", "source_port", "target_port")
 _AMOUNTS = ("bandwidth", "delay", "max_delay")
@@ -67,13 +68,18 @@ def read_link_list(text: str, notify: Notify, *, is_request: bool) -> dict[str, 
             f"none of the first {_TITLE_ROWS} rows has the headings source and target, nor is it an adjacency matrix"
         )
     delimiter, header_line, header = layout
+    headings = header
     if not header_line:
-        notify(f"no headings, so the columns were read as {listed(header)}")
+        notify(f"no headings, so the columns were read as {listed(header[:3])}")
+    elif not names_ends(header):
+        notify(f"read the columns {listed(map(shown, header[:2]))} as the two ends of each link")
+        headings = ["source", "target", *header[2:]]
     limits.require_at_most(text.count(delimiter) + text.count("\n"), limits.SUBSTRATE_VALUES, "cells")
     row_count = limits.count_matches(r'[^\s,;|"].*', text, limits.SUBSTRATE_ARCS)
     limits.require_at_most(row_count, limits.SUBSTRATE_ARCS, "rows")
     with within(f"line {header_line}"):
-        columns = _columns(header, _REQUEST_KEYS if is_request else _SUBSTRATE_KEYS, notify)
+        sample = [cells for line, cells in rows_of(text[:100_000], delimiter) if line > header_line and cells != header]
+        columns = _columns(headings, sample, _REQUEST_KEYS if is_request else _SUBSTRATE_KEYS, notify)
     if row_count > limits.SUBSTRATE_LINKS:
         source, target = (place for place, column in columns.items() if column.key in ("source", "target"))
         below = (cells for line, cells in rows_of(text, delimiter) if line > header_line and cells != header)
@@ -87,7 +93,7 @@ def read_link_list(text: str, notify: Notify, *, is_request: bool) -> dict[str, 
                 raise InputError(f"line {line}: a link above the headings, which are on line {header_line}")
         elif cells != header:
             with within(f"line {line}"):
-                links.append(_link(line, cells, columns, len(header)))
+                links.append(_link(line, cells, columns, len(header), delimiter))
     if not links:
         raise InputError(f"no links below the headings on line {header_line}")
     settle_decimal_marks(links, _AMOUNTS, delimiter, notify)
@@ -99,11 +105,22 @@ def read_link_list(text: str, notify: Notify, *, is_request: bool) -> dict[str, 
 
 
 def _find_header(text: str) -> tuple[str, int, list[str]] | None:
-    for delimiter in DELIMITERS:
-        for line, cells in islice(rows_of(text[:100_000], delimiter), _TITLE_ROWS):
-            if names_ends(cells):
-                return delimiter, line, cells
+    for is_header in (names_ends, has_ends_by_place):
+        for delimiter in DELIMITERS:
+            for line, cells in islice(rows_of(text[:100_000], delimiter), _TITLE_ROWS):
+                if is_header(cells):
+                    return delimiter, line, cells
     return None
+
+
+def has_ends_by_place(headings: list[str]) -> bool:
+    """Two headings of the writer's own, like `Site A` and `Site B`, and then a bandwidth's."""
+    ends = [heading for heading in headings[:2] if heading[:1].isalpha() and not quantity_named(heading)]
+    if len(ends) < 2 or any(
+        _HEADINGS.get(folded(end)) not in (None, key) for end, key in zip(ends, _ENDS, strict=True)
+    ):
+        return False
+    return len(headings) > 2 and (quantity_named(headings[2]) or ("",))[0] == "bandwidth"
 
 
 def _headless(text: str) -> tuple[str, int, list[str]] | None:
@@ -112,6 +129,9 @@ def _headless(text: str) -> tuple[str, int, list[str]] | None:
         first, *others = [cells for _, cells in rows_of(text[:100_000], delimiter)] or [[]]
         if len(first) == 3 and _is_link(first):
             return delimiter, 0, ["source", "target", "bandwidth"]
+        # Up to four rows of four numbers are more likely a matrix that lacks a row.
+        if len(first) == 4 and _is_link(first) and (len(others) > 3 or not first[0][0].isdigit()):
+            return delimiter, 0, ["source", "target", "bandwidth", "column 4"]
         if len(first) == 2 and is_pair_of_nodes(first, others):
             return delimiter, 0, ["source", "target"]
     return None
@@ -129,7 +149,7 @@ def _is_link(cells: list[str]) -> bool:
         return False
 
 
-def _columns(header: list[str], keys: tuple[str, ...], notify: Notify) -> dict[int, _Column]:
+def _columns(header: list[str], sample: list[list[str]], keys: tuple[str, ...], notify: Notify) -> dict[int, _Column]:
     limits.require_at_most(len(header), _MOST_COLUMNS, "columns")
     columns: dict[int, _Column] = {}
     for place, heading in enumerate(header):
@@ -143,7 +163,9 @@ def _columns(header: list[str], keys: tuple[str, ...], notify: Notify) -> dict[i
         # Looser names, like `Link speed` or a unit alone, count only where no column has a plain one.
         key, unit = quantity_named(heading) or ("", "")
         if key in keys and place not in columns and all(key != other.key for other in columns.values()):
-            columns[place] = _Column(key, unit)
+            has_numbers = all(cell[:1] in "0123456789." for cells in sample for cell in cells[place : place + 1])
+            if has_numbers and (key != "bandwidth" or not unit or is_rate_unit(unit)):
+                columns[place] = _Column(key, unit)
     missing = set(keys) - {column.key for column in columns.values()}
     others = [heading for place, heading in enumerate(header) if heading and place not in columns]
     for heading in others:
@@ -171,9 +193,14 @@ def _column(heading: str) -> _Column | None:
     return _Column(key, unit)
 
 
-def _link(line: int, cells: list[str], columns: dict[int, _Column], width: int) -> Entry:
+def _link(line: int, cells: list[str], columns: dict[int, _Column], width: int, delimiter: str) -> Entry:
     if len(cells) > width:
         raise InputError(f"{len(cells)} cells under {width} headings; put quotes around a value that holds a separator")
+    for place, column in columns.items() if delimiter == "," and "000" in cells else ():
+        is_id = columns.get(place + 1, column).key not in _AMOUNTS
+        if column.key == "bandwidth" and cells[place + 1 : place + 2] == ["000"] and not is_id:
+            number = cells[place]
+            raise InputError(f"{shown(f'{number},000')} is two cells; if it is one number, write {number}000")
     link = Entry(line)
     link.update(
         {column.key: cells[place] for place, column in columns.items() if cells[place : place + 1] not in ([], [""])}

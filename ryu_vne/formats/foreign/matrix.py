@@ -18,7 +18,7 @@ from ryu_vne.model.words import counted
 
 # No more rows than this fit in a file as a square.
 _MOST_ROWS = 6_000
-_NO_LINK = re.compile(r"(?i)|[-–∞]|inf|nan|0+([.,]0*)?(e[-+]?\d+)?( ?[a-z/]{1,6})?")
+_NO_LINK = re.compile(r"(?i)|[-–∞]|inf|nan|-1([.,]0*)?|0+([.,]0*)?(e[-+]?\d+)?( ?[a-z/]{1,6})?")
 _NUMBER = re.compile(r"[-+]?[.,]?\d[\w.,'+/ -]*")
 _ONE = re.compile(r"1([.,]0*)?(e\+0+)?")
 

@@ -33,6 +33,10 @@ def from_node_link(document: Mapping[Any, Any]) -> Graph:
     # NetworkX writes all of its marks; someone who adds one to a file of ours still wants its keys checked.
     by_hand = not (top.keys() >= _NODE_LINK_MARKS or top.keys() & _OTHER_FORMS)
     attributes = _mapping(top.pop("graph", None))
+    if isinstance(elements := top.get("elements"), list):  # Cytoscape may have nodes and links in one list
+        top["elements"] = {"nodes": [], "edges": []}
+        for entry in _cytoscape_entries(elements):
+            top["elements"]["edges" if isinstance(entry, Mapping) and "source" in entry else "nodes"].append(entry)
     if isinstance(top.get("elements"), Mapping):
         attributes |= _mapping(top.pop("data", None))
         top.update({key: _cytoscape_entries(value) for key, value in by_folded_key(top.pop("elements")).items()})

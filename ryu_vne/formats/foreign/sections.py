@@ -19,8 +19,9 @@ def read_brite(text: str, notify: Notify) -> Graph:
     nodes, links = _tables(text, "BRITE", "id x y", "id source target length delay bandwidth", notify)
     for link in links:
         del link["id"], link["length"]
-        if link["delay"].startswith("-"):  # BRITE gives links between autonomous systems no delay
-            del link["delay"]
+        for key in ("delay", "bandwidth"):
+            if link[key].startswith("-1"):  # BRITE's mark for none, as between autonomous systems
+                del link[key]
     return Graph(nodes, links, directed=directed)
 
 

@@ -42,7 +42,7 @@ def build_substrate(
     fields = check(SubstrateFields, document)
     _require_size(fields.nodes, limits.SUBSTRATE_NODES, fields.links, limits.SUBSTRATE_LINKS)
     builder = _SubstrateBuilder(default_cpu, default_bandwidth)
-    remarks = Remarks(fields)
+    remarks = Remarks()
     for number, entry in enumerate(fields.nodes, 1):
         with at_entry("node", number, entry):
             node = check(SubstrateNodeFields, entry)
@@ -72,14 +72,13 @@ def build_request(
         raise InputError("name is missing")
     with within("name"):
         name = fields.name or read_name(default_name)
-    roster, remarks = _Roster(), Remarks(fields)
+    roster, remarks = _Roster(), Remarks()
     nodes, links = [], []
     for number, entry in enumerate(fields.nodes, 1):
         with at_entry("node", number, entry):
             node = check(RequestNodeFields, entry)
             reach = fields.max_distance if node.max_distance is None else node.max_distance
             position = roster.add(node)
-            remarks.add(node)
             if node.kind == "switch" and (keys := [key for key in ("cpu", "port", "untagged") if getattr(node, key)]):
                 raise InputError(f"a node of kind switch only forwards, so it takes no {keys[0]}")
             place = position, reach, node.pin or ()

@@ -4,13 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from ryu_vne.formats.native.schema import (
-    Described,
-    RequestLinkFields,
-    SubstrateLinkFields,
-    SubstrateNodeFields,
-    folded,
-)
+from ryu_vne.formats.native.schema import RequestLinkFields, SubstrateLinkFields, SubstrateNodeFields, folded
 from ryu_vne.formats.text.amounts import split_unit
 from ryu_vne.formats.text.messages import Notify, listed
 
@@ -21,31 +15,23 @@ _SWITCH = ("s", "sw", "switch")
 
 
 class Remarks:
-    def __init__(self, document: Described) -> None:
-        self.described = document.description is not None
+    def __init__(self) -> None:
         self.highest_bandwidth = 0
         self.dpids_by_place: dict[str, int] = {}
 
-    def add(self, entry: Described) -> None:
-        self.described |= entry.description is not None
-
     def add_switch(self, node: SubstrateNodeFields, place: int) -> None:
-        self.add(node)
         if node.dpid is None:
             self.dpids_by_place[node.id] = place
         for port in node.access_ports or ():
             self.highest_bandwidth = max(self.highest_bandwidth, (port.bandwidth or 0) // 1000)
 
     def add_link(self, link: SubstrateLinkFields | RequestLinkFields, typed: Mapping[Any, Any]) -> None:
-        self.add(link)
         if link.bandwidth and link.bandwidth > self.highest_bandwidth:
             _, unit = split_unit(next(value for key, value in typed.items() if folded(key) == "bandwidth"))
             if not unit:
                 self.highest_bandwidth = int(link.bandwidth)
 
     def tell(self, notify: Notify) -> None:
-        if self.described:
-            notify("'description' is for whoever reads the file, and is not kept")
         if (typed := self.highest_bandwidth) >= _SUSPECT_BANDWIDTH:
             notify(f"{typed} Mbit/s looks like a bandwidth in bit/s; if it is, write '{typed} bit/s'")
         if unlike := self._dpids_unlike_names():

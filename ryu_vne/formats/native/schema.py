@@ -30,12 +30,12 @@ SYNONYMS = {
 # Not read as ours, since they may mean something else; a refusal suggests them.
 _PROBABLY = {
     **dict.fromkeys(("lifetime", "lease", "ttl"), "duration"),
-    **dict.fromkeys(("comment", "note", "notes"), "description"),
     **dict.fromkeys(("switches", "vertices"), "nodes"),
     "connections": "links",
     "delay": "max_delay",
     "maxdelay": "delay",
 }
+_REMARKS = ("description", "desc", "comment", "comments", "note", "notes", "title")
 # Lower, and words that only rhyme are taken for misspellings.
 _MISSPELT = 0.75
 
@@ -78,18 +78,13 @@ Longitude = Annotated[float, _by(partial(amounts.read_coordinate, most=180)), _w
 Kind = Annotated[Literal["host", "switch"], _by(identifiers.read_kind), WithJsonSchema({"enum": ["host", "switch"]})]
 Nodes = Annotated[list[Any], _by(spelt_out_nodes), WithJsonSchema({"type": "array"})]
 Links = Annotated[list[Any], _by(spelt_out_links), WithJsonSchema({"type": "array"})]
-Description = Annotated[Any, WithJsonSchema({"type": "string"})]
 
 
 class Fields(BaseModel):
     model_config = ConfigDict(extra="forbid", defer_build=True)
 
 
-class Described(Fields):
-    description: Description | None = Field(None, description="For whoever reads the file. It is not kept.")
-
-
-class NodeFields(Described):
+class NodeFields(Fields):
     id: Id
     cpu: Cpu | None = Field(None, description="CPUs.")
     x: Coordinate | None = None
@@ -110,7 +105,7 @@ class NodeFields(Described):
         return None
 
 
-class LinkFields(Described):
+class LinkFields(Fields):
     source: Id
     target: Id
 
@@ -153,7 +148,7 @@ class SubstrateLinkFields(LinkFields):
     target_port: Port | None = None
 
 
-class SubstrateFields(Described):
+class SubstrateFields(Fields):
     name: Id | None = None
     nodes: Nodes
     links: Links = []
@@ -172,7 +167,7 @@ class RequestLinkFields(LinkFields):
     max_delay: Delay | None = Field(None, description="Milliseconds, one way.")
 
 
-class RequestFields(Described):
+class RequestFields(Fields):
     name: Name | None = None
     nodes: Nodes
     links: Links = []
@@ -216,8 +211,8 @@ def check(kind: type[Checked], entry: object) -> Checked:
 
 @cache
 def keys_of(kind: type[Fields]) -> dict[str, str]:
-    """Folded keys to their names, in the order in which messages list them."""
-    return {folded(name): name for name in sorted(kind.model_fields, key=lambda name: name == "description")}
+    """Folded keys to their names."""
+    return {folded(name): name for name in kind.model_fields}
 
 
 def folded(key: object) -> str:
@@ -273,6 +268,8 @@ def unknown_key(key: object, kind: type[Fields]) -> str:
     text = key if isinstance(key, str) else ""
     if text in ("dpid", "access_ports"):
         return f"unknown key {shown(key)}; it is for a substrate's nodes"
+    if folded(text) in _REMARKS:
+        return f"unknown key {shown(key)}; no such text is kept, so remove it, or make it a # comment in YAML"
     if text[:1].isdigit():
         return f"unknown key {shown(key)}; inside braces a comma ends a value, so write numbers like 1500 or 1.5"
     if ":" in text:

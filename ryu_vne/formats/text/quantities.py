@@ -3,13 +3,13 @@
 import re
 from decimal import Decimal
 
-from ryu_vne.formats.text.amounts import read_bandwidth
+from ryu_vne.formats.text.amounts import rate_unit, read_bandwidth
 from ryu_vne.model import InputError
 
 _NAMES = {
     "bandwidth": (
         "bandwidth|bw|capacity|cap|speed|rate|bitrate|datarate|throughput",
-        "[kmgt]?b(?:its?)?(?:ps|/s)|[kmgt]bits?",
+        "[kmgt]?b(?:its?)?(?:ps|/s(?:ec)?)|[kmgt]bits?|(?-i:[kKMGT]b)",
     ),
     "delay": ("delay|latency", "[muμµ]s"),
     "cpu": ("v?cpus?|(?:cpu)?cores|compute", "(?!)"),
@@ -30,6 +30,7 @@ _CARRIER = re.compile(r"(?<![\w.,])(?:(\d{1,3}) ?[x×*] ?)?(OC|STM|DS|T|E)[- ]?(
 _MULTIPLES = {"OC": "51.84", "STM": "155.52"}
 _LINES = {"T1": "1.544", "DS1": "1.544", "T3": "44.736", "DS3": "44.736", "E1": "2.048", "E3": "34.368"}
 _INEXACT = re.compile(r"[<>≤≥+]|\d ?(?:[-–/]|to|or) ?\d|\d ?[x×*]|[x×*] ?\d|(?i:\b(?:up to|less|more|under|over)\b)")
+_UNIT_ALONE = re.compile(r"(?i)(?<![\w/])(?<!\d )(?:[kgt]?b(?:its?)?(?:ps|/s)|[kgt]bits?|(?-i:MB/s))\b")
 _LONGEST_LABEL = 200
 
 
@@ -44,6 +45,18 @@ def quantity_named(heading: str) -> tuple[str, str] | None:
             if match := pattern.fullmatch(letters):
                 return key, match[1] or ""
     return None
+
+
+def is_rate_unit(value: object) -> bool:
+    try:
+        return isinstance(value, str) and bool(rate_unit(value[:_LONGEST_LABEL]))
+    except InputError:
+        return False
+
+
+def other_unit_in(text: str) -> re.Match[str] | None:
+    """A unit of bandwidth that is not Mbit/s and follows no number, as in a title."""
+    return _UNIT_ALONE.search(text)
 
 
 def mentions_speed(label: str) -> bool:

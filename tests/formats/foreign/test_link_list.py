@@ -74,7 +74,7 @@ def test_a_sheet_as_a_request(write):
         ('source,target,note\na,b,"5 inch\nb,c,', "line 2: a quote is never closed"),
         ("a,b,1\nsource,target,bandwidth\nb,c,1", "line 1: a link above the headings"),
         ("source,target,bandwidth", "no links"),
-        ("here,there,bandwidth\na,b,1", "headings source and target"),
+        ("here,there,when\na,b,1", "headings source and target"),
     ],
 )
 def test_a_bad_sheet(load, text, cause):

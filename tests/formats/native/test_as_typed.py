@@ -22,17 +22,18 @@ def request(text):
         "nodes:\n  a: {cpu: 0.5}\n  b:\n" + LINK,
         "nodes:\n- a: {cpu: 0.5}\n- b\n" + LINK,
         "nodes: [{name: a, cpu: 0.5}, {name: b}]\nlinks: [{From: a, To: b, bandwidth: 5}]",
-        "nodes: {a: {cpu: 0.5}, b: {}}\nlinks: [{src: a, dst: b, bandwidth: 5, description: ours}]",
-        "description: ours\nnodes: [{id: a, cpu: 0.5, description: web}, b]\nlinks: [[a, b, 5]]",
+        "nodes: {a: {cpu: 0.5}, b: {}}\nlinks: [{src: a, dst: b, bandwidth: 5}]",
+        "nodes:\n- a:\n  cpu: 0.5\n- b:\nlinks: [[a, b, 5]]",
     ],
 )
 def test_the_same_request_typed_many_ways(mark, text):
     assert request(mark + text) == request("nodes: [{id: a, cpu: 0.5}, {id: b}]\n" + LINK)
 
 
-def test_a_description_is_said_not_to_be_kept(load, notes):
-    load("n.yaml", "nodes: [{id: a, cpu: 1, description: rack 4}]")
-    assert notes == ["'description' is for whoever reads the file, and is not kept"]
+def test_a_body_gives_its_notes_to_whoever_asks(notes):
+    body = "{directed: no, multigraph: no, graph: {}, nodes: [{id: a, processing: 4}]}"
+    parse_request(body.encode(), "body", default_name="n", notify=notes.append)
+    assert notes == ["body: passed over the nodes' 'processing'"]
 
 
 @pytest.mark.parametrize(
@@ -41,6 +42,9 @@ def test_a_description_is_said_not_to_be_kept(load, notes):
         ("nodes: [{id: a, cores: 1}]", "did you mean 'cpu'"),
         ("nodes: [{id: a, gpu: 1}]", "the keys here are"),
         ("nodes: [a]\nlocation: x", "the keys here are"),
+        ("nodes: [a]\ndescription: x", "'description'; no such text is kept, so remove it, or make it a # comment"),
+        ("nodes: [a cpu=4]", "like {id: a, cpu: 4}"),
+        ("nodes: a, b", r"write it like \[a, b\]"),
         ("nodes: [a]\nlifetime: 1", "did you mean 'duration'"),
         ("nodes: [a, b]\nlinks: [{from: a, to: b, speed: 1}]", "did you mean 'bandwidth'"),
         ("nodes: [a, b]\nlinks: [{from: a, to: b, latency: 1}]", "did you mean 'max_delay'"),

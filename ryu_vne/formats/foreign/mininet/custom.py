@@ -5,7 +5,7 @@ import re
 import sys
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from functools import partial
 from importlib.util import decode_source
 from pathlib import Path
@@ -23,7 +23,9 @@ from ryu_vne.model import InputError
 
 _MODULE = "custom_topology"
 _ADDS = re.compile(r"\bnet\w*\.add(Link|Switch)\b|\.config\(.*\bbw\b")
-_SHAPES_NETWORK = re.compile(rf"{_ADDS.pattern}|\b(link|intf) *= *(custom|partial|specialClass|lambda)\b.*\bbw\b")
+# `Mininet(link=...)` with a class that is not Mininet's own, and so may bring a bw.
+_OWN_LINK_CLASS = re.compile(r"\bMininet\((?:[^()]|\([^()]*\))*?\b(link|intf) *= *(?!(TCU?|OVS)?(Link|Intf)\b)\w")
+_SHAPES_NETWORK = re.compile(f"{_ADDS.pattern}|{_OWN_LINK_CLASS.pattern}")
 
 
 class CustomFile:
@@ -46,6 +48,9 @@ class CustomFile:
         listed: dict[str, Callable[..., Any]] = self.defined.get("topos", {})
         if not (name or listed or classes):
             return self._script(scripts)
+        if not (name or listed) and _OWN_LINK_CLASS.search(self.text) and re.search(r"\bbw\b", self.text):
+            with suppress(Exception, SystemExit):  # the Topo alone will do then, with a note
+                return self._script({})
         offered = listed or classes or scripts
         if not name and len(offered) == 1:
             (name,) = offered
