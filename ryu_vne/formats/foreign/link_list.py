@@ -163,7 +163,7 @@ def _columns(header: list[str], sample: list[list[str]], keys: tuple[str, ...], 
         # Looser names, like `Link speed` or a unit alone, count only where no column has a plain one.
         key, unit = quantity_named(heading) or ("", "")
         if key in keys and place not in columns and all(key != other.key for other in columns.values()):
-            has_numbers = all(cell[:1] in "0123456789." for cells in sample for cell in cells[place : place + 1])
+            has_numbers = any(cell[:1].isdigit() for cells in sample for cell in cells[place : place + 1])
             if has_numbers and (key != "bandwidth" or not unit or is_rate_unit(unit)):
                 columns[place] = _Column(key, unit)
     missing = set(keys) - {column.key for column in columns.values()}

@@ -27,6 +27,7 @@ def links_of(network):
         ("n.txt", "left right Gbps\na b 0.04\nb c 0.0025"),
         ("n.csv", "a,b,{'bw': 40}\nb,c,{'bw': 2.5}"),
         ("n.csv", "Site A,Site B,Mbps\na,b,40\nb,c,2.5"),
+        ("n.csv", "FROM,TO,MBPS\na,b,40\nb,c,2.5"),
         ("n.csv", "from,to,Gb\na,b,0.04\nb,c,0.0025"),
         ("n.csv", "a,b,40,1\nb,c,2.5,1"),
         ("n.csv", ",a,b,c\na,0,40,-1\nb,40,0,2.5\nc,-1,2.5,0"),
