@@ -54,8 +54,7 @@ _SIGNATURES = {
 _COMMENT = re.compile(r"^(#|//).*|^/\*[\s\S]*?(\*/|\Z)", re.MULTILINE)
 _HEAD = 20_000
 _TOP_KEYS = ("nodes", "links", "edges", "name", "graph", "elements", "switches")
-_SOURCE = r"""\b(?:source|from|src)["']?:"""
-_DOCUMENT_ENDS = _SOURCE + r""" *["']?([^\s,"'}]{1,128})["']?,?\s+["']?(?:target|to|dst)["']?: *["']?([^\s,"'}]+)"""
+_AFTER_SOURCE = r""" *["']?([^\s,"'}]{1,128})["']?,?\s+["']?(?:target|to|dst)["']?: *["']?([^\s,"'}]+)"""
 
 
 def parse_file(text: str, path: Path, notify: Notify, *, is_request: bool) -> Any:
@@ -106,8 +105,10 @@ def _kind_by_content(text: str) -> str | None:
 
 
 def _document(text: str, most_values: int, notify: Notify) -> Any:
-    directed = bool(re.search(r"""(?i)directed["']?: *["']?(?!false|no|0)\w""", text))
-    require_few_links_in(text, _SOURCE, _DOCUMENT_ENDS, directed=directed)
+    directed = bool(re.search(r"""directed["']?: *["']?(?!false|no|0)\w""", text.lower()))
+    for key in ("source", "from", "src"):
+        mark = rf"""{key}(?<!\w{key})["']?:"""  # a search is quick only if it starts with plain letters
+        require_few_links_in(text, mark, mark + _AFTER_SOURCE, directed=directed)
     document = parse_document(text, most_values)
     if square := matrix.matrix_in(document):
         return matrix.read_matrix(square, notify)
@@ -131,8 +132,10 @@ def _table(text: str, notify: Notify, *, is_sheet: bool, is_request: bool) -> An
     is_delimited = link_list.lacks_only_headings(text)
     if not (is_sheet and is_delimited and "\t" in text) and edge_list.looks_like_edge_list(text):
         return edge_list.read_edge_list(text, notify)
-    if is_sheet or is_delimited:
+    if is_delimited:
         return link_list.read_link_list(text, notify, is_request=is_request)
+    if is_sheet:
+        raise _unknown(link_list.NO_HEADINGS)
     raise _unknown(f"it starts with {shown(text.lstrip()[:100].splitlines()[0])}")
 
 

@@ -55,6 +55,9 @@ def test_xml_entities_are_never_expanded(load, little_memory, subset):
 LINKS_OF_A_RING = {
     "n.csv": ("source,target\n", "{a},{b}\n", ""),
     "n.edges": ("", "{a} {b} 5\n", ""),
+    "n.adjlist": ("", "{a} {b}\n", ""),
+    "n.brite": ("Nodes:\nEdges:\n", "0 {a} {b} 1 1 5 -1 -1 E_RT D\n", ""),
+    "n.graph": ("NODES\nlabel x y\nEDGES\nlabel src dest weight bw delay\n", "e {a} {b} 1 5 1\n", ""),
     "n.gml": ("graph [ directed 1 ", "edge [ source {a} target {b} ]\n", "]"),
     "n.graphml": ('<graphml><graph edgedefault="directed">', '<edge source="{a}" target="{b}"/>', "</graph></graphml>"),
     "n.dot": ("digraph {", "{a} -> {b};", "}"),

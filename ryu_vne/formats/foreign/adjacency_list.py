@@ -3,11 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from ryu_vne.formats.foreign.arcs import lists_both_directions
+from ryu_vne.formats.foreign.arcs import lists_both_directions, require_few_links
 from ryu_vne.formats.foreign.edge_list import attributes_in
 from ryu_vne.formats.foreign.graphs import Graph
 from ryu_vne.formats.text import limits
-from ryu_vne.formats.text.decoding import numbered_lines
 from ryu_vne.formats.text.messages import Notify, within
 from ryu_vne.formats.text.syntax import Entry
 
@@ -16,7 +15,9 @@ HEADER = re.compile(r"#.*\n# GMT ")
 
 
 def read_adjacency_list(text: str, notify: Notify) -> Graph:
-    limits.require_few_matches(r"\S+", text, limits.SUBSTRATE_VALUES, "cells")
+    limits.require_at_most(sum(map(text.count, " \t\n,")), limits.SUBSTRATE_VALUES, "cells")
+    ends = ((source, target) for _, source, targets, _ in _neighbours(text) for target in targets)
+    require_few_links(ends, directed=None)
     nodes: dict[str, None] = {}
     links: list[Entry] = []
     for line, source, targets, attributes in _neighbours(text):
@@ -31,9 +32,9 @@ def read_adjacency_list(text: str, notify: Notify) -> Graph:
 
 
 def _neighbours(text: str) -> Iterator[tuple[int, str, list[str], str]]:
-    is_multiline = bool(re.search(r"(?m)^[^#\s]+ \{", text))
+    is_multiline = "{" in text and bool(re.search(r"(?m)^[^#\s]+ \{", text))
     source = ""
-    for number, line in numbered_lines(text):
+    for number, line in enumerate(text.split("\n"), 1):
         names, brace, attributes = line.partition("{")
         words = names.partition("#")[0].split()
         if brace and len(words) == 1 and "#" not in names:

@@ -23,7 +23,7 @@ def require_few_links(ends: Iterable[Ends], *, directed: bool | None) -> None:
     arcs = _counted(ends)
     links = arcs.total()
     if links > limits.SUBSTRATE_LINKS and (_mirrored(arcs) if directed is None else directed):
-        links -= sum(min(count, arcs.get((target, source), 0)) for (source, target), count in arcs.items()) // 2
+        links -= sum(min(count, arcs[b, a]) for (a, b), count in arcs.items() if (b, a) in arcs) // 2
     limits.require_at_most(links, limits.SUBSTRATE_LINKS, "links")
 
 

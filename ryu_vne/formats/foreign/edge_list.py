@@ -33,7 +33,7 @@ _ENDS = re.compile(
     |([^\s,;]+)[,;]([^\s,;]+)[,;](?=\{))""",
     re.VERBOSE,
 )
-_MAY_HAVE_OTHER_ENDS = re.compile("[-–→↔(,;]")
+_MORE_THAN_WORDS = re.compile('[-–→↔(,;"#{\t]')
 
 
 def looks_like_edge_list(text: str) -> bool:
@@ -70,15 +70,15 @@ def announced_nodes(text: str) -> int:
 
 
 def read_edge_list(text: str, notify: Notify) -> Graph:
-    lines = limits.count_matches(r"\S.*", text, limits.SUBSTRATE_ARCS)
-    limits.require_at_most(lines, limits.SUBSTRATE_ARCS, "rows")
-    limits.require_at_most(max(map(len, re.findall(".+", text))), _LONGEST_LINE, "characters on a line")
+    lines = [match[0] for match in islice(re.finditer(r"\S.*", text), limits.SUBSTRATE_ARCS + 1)]
+    limits.require_at_most(len(lines), limits.SUBSTRATE_ARCS, "rows")
+    limits.require_at_most(max(map(len, lines), default=0), _LONGEST_LINE, "characters on a line")
     first = next(_rows(text), (0, []))[1]
     announced = announced_nodes(text)
     skipped = int(bool(announced) or _is_first_heading(first))
-    if lines > limits.SUBSTRATE_LINKS:
-        ends = ((words[0], words[1]) for _, words in islice(_rows(text), skipped, None) if len(words) > 1)
-        require_few_links(ends, directed=None)
+    if len(lines) > limits.SUBSTRATE_LINKS:
+        rows = map(_words, [line for line in lines if line[0] not in "#%"][skipped:])
+        require_few_links(((words[0], words[1]) for words in rows if len(words) > 1), directed=None)
     if announced:
         notify(f"the first line was read as the {'numbers of nodes and links' if first[1:] else 'number of nodes'}")
     headings = first if _is_first_heading(first) else _commented_headings(text)
@@ -100,22 +100,22 @@ def read_edge_list(text: str, notify: Notify) -> Graph:
 
 
 def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
-    for number, line in numbered_lines(text):
-        if line.startswith("%"):
-            continue
-        ends = []
-        if _MAY_HAVE_OTHER_ENDS.search(line) and (match := _ENDS.match(line[:_LONGEST_ENDS])):
-            ends, line = [end.strip('"').replace(" ", "") for end in match.groups() if end], line[match.end() :]
-        if '"' in line or "#" in line or "{" in line:
-            words = [word.strip('"') or word for word in _WORD.findall(line) if not word.startswith("#")]
-        elif ends or "\t" not in line:
-            words = line.split()
-        else:
-            cells = [cell.strip() for cell in line.split("\t") if cell.strip()]
-            # Between tabs a name may hold spaces, unless the tab only lines up the amounts.
-            is_tabbed = len(cells) > 2 or (len(cells) == 2 and not _AMOUNT.match(cells[1]))
-            words = cells if is_tabbed else line.split()
-        yield number, ends + words
+    return ((number, _words(line)) for number, line in numbered_lines(text) if not line.startswith("%"))
+
+
+def _words(line: str) -> list[str]:
+    if not _MORE_THAN_WORDS.search(line):
+        return line.split()
+    ends = []
+    if match := _ENDS.match(line[:_LONGEST_ENDS]):
+        ends, line = [end.strip('"').replace(" ", "") for end in match.groups() if end], line[match.end() :]
+    if '"' in line or "#" in line or "{" in line:
+        return ends + [word.strip('"') or word for word in _WORD.findall(line) if not word.startswith("#")]
+    if ends or "\t" not in line:
+        return ends + line.split()
+    cells = [cell.strip() for cell in line.split("\t") if cell.strip()]
+    # Between tabs a name may hold spaces, unless the tab only lines up the amounts.
+    return cells if len(cells) > 2 or (len(cells) == 2 and not _AMOUNT.match(cells[1])) else line.split()
 
 
 def _is_heading(words: list[str]) -> bool:
@@ -139,7 +139,7 @@ def _link(line: int, words: list[str], headings: list[str]) -> Entry:
     if values and values[-1].startswith("{"):
         link.update(attributes_in(values.pop()))
     values = _with_units(values)
-    link.update(value.split("=", 1) for value in values if "=" in value)
+    link.update(value.partition("=")[::2] for value in values if "=" in value)
     values = [value for value in values if "=" not in value]
     names = _with_units(headings[2:]) or ["bandwidth"]
     for place, value in enumerate(values):

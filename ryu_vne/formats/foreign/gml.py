@@ -19,15 +19,15 @@ from ryu_vne.model import InputError, InputTooLarge
 _TOKEN = re.compile(r'"[^"]*"|#.*|[\[\]"]|[^\s\[\]"]+')
 _KEY = re.compile(r"[^\W\d][\w.-]*")
 _CHARACTER_REFERENCE = re.compile(r"&(#[0-9]{1,7}|#x[0-9a-fA-F]{1,6}|\w{2,10});")
-_ENDS = r"edge\s*\[(?=[^\[\]]*?\bsource\s+([^\s\]]+))(?=[^\[\]]*?\btarget\s+([^\s\]]+))"
+_ENDS = r"source\s+(\S+)\s+target\s+([^\s\]]+)"
 # NetworkX puts this before a list of one, to tell it from a single value.
 _LIST_START = "_networkx_list_start"
 
 
 def read_gml(text: str, most_values: int) -> Graph:
     limits.require_few_matches(r"node\s*\[", text, limits.SUBSTRATE_NODES, "nodes")
-    directed = bool(re.search(r"(?i)directed\s+(?!0)", text))
-    require_few_links_in(text, r"(?i)edge\s*\[", f"(?i){_ENDS}", directed=directed)
+    lower = text.lower()  # a search that ignores case is several times slower
+    require_few_links_in(lower, r"edge\s*\[", _ENDS, directed=bool(re.search(r"directed\s+(?!0)", lower)))
     top = _block(_tokens(text, most_values), 1, 0)
     if stray := next((key for key in ("node", "edge") if key in top), None):
         raise InputError(f"a `{stray}` lies outside `graph [ ... ]`; is there a ']' too many before it?")

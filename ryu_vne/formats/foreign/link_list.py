@@ -1,6 +1,8 @@
 """A spreadsheet's list of links, saved as CSV in any locale."""
 
+import csv
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -18,6 +20,7 @@ from ryu_vne.model import InputError
 from ryu_vne.model.words import counted
 
 _TITLE_ROWS = 30
+NO_HEADINGS = f"none of the first {_TITLE_ROWS} rows has the headings source and target, nor is it an adjacency matrix"
 # In a comment after the last row. It turns up in a cell only if an open quote has swallowed the rows before it.
 _END = "\uffff"
 _MOST_COLUMNS = 256
@@ -64,9 +67,7 @@ def names_ends(headings: list[str]) -> bool:
 def read_link_list(text: str, notify: Notify, *, is_request: bool) -> dict[str, Any]:
     layout = _find_header(text) or _headless(text)
     if layout is None:
-        raise InputError(
-            f"none of the first {_TITLE_ROWS} rows has the headings source and target, nor is it an adjacency matrix"
-        )
+        raise InputError(NO_HEADINGS)
     delimiter, header_line, header = layout
     headings = header
     if not header_line:
@@ -82,8 +83,11 @@ def read_link_list(text: str, notify: Notify, *, is_request: bool) -> dict[str, 
         columns = _columns(headings, sample, _REQUEST_KEYS if is_request else _SUBSTRATE_KEYS, notify)
     if row_count > limits.SUBSTRATE_LINKS:
         source, target = (place for place, column in columns.items() if column.key in ("source", "target"))
-        below = (cells for line, cells in rows_of(text, delimiter) if line > header_line and cells != header)
-        require_few_links(((cells[source], cells[target]) for cells in below if len(cells) > target), directed=None)
+        # Several times quicker than `rows_of`, which goes on to place any error.
+        rows = csv.reader(text.split("\n")[header_line:], delimiter=delimiter, skipinitialspace=True)
+        with suppress(csv.Error):
+            below = (row for row in rows if len(row) > target and row[0][:1] != "#" and row != header)
+            require_few_links(((row[source].strip(), row[target].strip()) for row in below), directed=None)
     links = []
     for line, cells in rows_of(f"{text}\n# {_END}", delimiter):
         if cells[-1].endswith(_END):

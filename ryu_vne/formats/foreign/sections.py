@@ -2,6 +2,7 @@
 
 import re
 
+from ryu_vne.formats.foreign.arcs import require_few_links
 from ryu_vne.formats.foreign.graphs import Graph, place_on_globe
 from ryu_vne.formats.text import limits
 from ryu_vne.formats.text.decoding import numbered_lines
@@ -15,7 +16,7 @@ _HEADING = re.compile(r"(?i)(nodes|vertices|edges)\b[\s:(]*(?:([0-9]{1,9})[\s:)]
 
 def read_brite(text: str, notify: Notify) -> Graph:
     """Delays are in milliseconds, and bandwidths in Mbit/s."""
-    directed = bool(re.search(r"(?m)[ \t]D[ \t]*$", text))
+    directed = bool(re.search(r"(?m)D(?<=\sD)[ \t]*$", text))
     nodes, links = _tables(text, "BRITE", "id x y", "id source target length delay bandwidth", notify)
     for link in links:
         del link["id"], link["length"]
@@ -57,6 +58,9 @@ def _tables(text: str, name: str, node_keys: str, link_keys: str, notify: Notify
     """The first columns of each table, under the given keys."""
     limits.require_few_matches(r"\S.*", text, limits.SUBSTRATE_NODES + limits.SUBSTRATE_ARCS, "rows")
     columns = {"node": node_keys.split(), "link": link_keys.split()}
+    if text.count("\n") > limits.SUBSTRATE_LINKS and (start := re.search(r"(?im)^[ \t]*edges\b", text)):
+        ends = r"\n[ \t]*" + r"[^\s#]+[ \t]+" * columns["link"].index("source") + r"(\d+)[ \t]+(\d+)"
+        require_few_links(re.findall(ends, text[start.end() :]), directed=True)
     tables: dict[str, list[Entry]] = {}
     announced: dict[str, int] = {}
     noun = ""

@@ -57,9 +57,7 @@ def rate_unit(unit: str) -> Decimal:
     match = _RATE.fullmatch(unit.lower())
     if not match or not unit:
         raise InputError(f"unknown unit {shown(unit)}; use bit/s, kbit/s, Mbit/s, Gbit/s or Tbit/s")
-    is_in_capitals = unit.endswith("BPS")  # as in a heading, where the B tells nothing
-    has_capital_b = match[2] == "b" and unit[match.start(2)] == "B" and not is_in_capitals
-    if has_capital_b or (match[2] or "").startswith("byte"):
+    if match[2] and (match[2].startswith("byte") or (match[2] == "b" and unit[match.start(2)] == "B")):
         raise InputError(f"{shown(unit)} reads as bytes, and bandwidth is in bits; write Mbit/s (1 MB/s is 8 Mbit/s)")
     return Decimal(10) ** _PREFIXES[match[1] and match[1][0]]
 

@@ -43,7 +43,8 @@ def quantity_named(heading: str) -> tuple[str, str] | None:
     if letters := re.sub(r"[\s_()\[\]-]", "", heading[:100]):
         for key, pattern in _HEADINGS.items():
             if match := pattern.fullmatch(letters):
-                return key, match[1] or ""
+                # In a heading that is all capitals, the B of MBPS does not mean bytes.
+                return key, (match[1] or "").replace("BPS", "bps")
     return None
 
 
