@@ -1,6 +1,8 @@
 """A spreadsheet's list of links, saved as CSV in any locale."""
 
+import csv
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -11,13 +13,14 @@ from ryu_vne.formats.text import limits
 from ryu_vne.formats.text.amounts import read_bandwidth, read_delay
 from ryu_vne.formats.text.identifiers import read_id
 from ryu_vne.formats.text.messages import Notify, closest, listed, shown, within
-from ryu_vne.formats.text.quantities import quantity_named
+from ryu_vne.formats.text.quantities import is_rate_unit, quantity_named
 from ryu_vne.formats.text.sheets import DELIMITERS, rows_of, settle_decimal_marks
 from ryu_vne.formats.text.syntax import Entry
 from ryu_vne.model import InputError
 from ryu_vne.model.words import counted
 
 _TITLE_ROWS = 30
+NO_HEADINGS = f"none of the first {_TITLE_ROWS} rows has the headings source and target, nor is it an adjacency matrix"
 # In a comment after the last row. It turns up in a cell only if an open quote has swallowed the rows before it.
 _END = "\uffff"
 _MOST_COLUMNS = 256
@@ -36,6 +39,7 @@ _HEADINGS = {
     }.items()
     for heading in headings.split()
 }
+_ENDS = ("source", "target")
 _REQUEST_KEYS = ("source", "target", "bandwidth", "unit", "max_delay")
 _SUBSTRATE_KEYS = ("source", "target", "bandwidth", "unit", "delay", "id", "source_port", "target_port")
 _AMOUNTS = ("bandwidth", "delay", "max_delay")
@@ -63,21 +67,27 @@ def names_ends(headings: list[str]) -> bool:
 def read_link_list(text: str, notify: Notify, *, is_request: bool) -> dict[str, Any]:
     layout = _find_header(text) or _headless(text)
     if layout is None:
-        raise InputError(
-            f"none of the first {_TITLE_ROWS} rows has the headings source and target, nor is it an adjacency matrix"
-        )
+        raise InputError(NO_HEADINGS)
     delimiter, header_line, header = layout
+    headings = header
     if not header_line:
-        notify(f"no headings, so the columns were read as {listed(header)}")
+        notify(f"no headings, so the columns were read as {listed(header[:3])}")
+    elif not names_ends(header):
+        notify(f"read the columns {listed(map(shown, header[:2]))} as the two ends of each link")
+        headings = ["source", "target", *header[2:]]
     limits.require_at_most(text.count(delimiter) + text.count("\n"), limits.SUBSTRATE_VALUES, "cells")
     row_count = limits.count_matches(r'[^\s,;|"].*', text, limits.SUBSTRATE_ARCS)
     limits.require_at_most(row_count, limits.SUBSTRATE_ARCS, "rows")
     with within(f"line {header_line}"):
-        columns = _columns(header, _REQUEST_KEYS if is_request else _SUBSTRATE_KEYS, notify)
+        sample = [cells for line, cells in rows_of(text[:100_000], delimiter) if line > header_line and cells != header]
+        columns = _columns(headings, sample, _REQUEST_KEYS if is_request else _SUBSTRATE_KEYS, notify)
     if row_count > limits.SUBSTRATE_LINKS:
         source, target = (place for place, column in columns.items() if column.key in ("source", "target"))
-        below = (cells for line, cells in rows_of(text, delimiter) if line > header_line and cells != header)
-        require_few_links(((cells[source], cells[target]) for cells in below if len(cells) > target), directed=None)
+        # Several times quicker than `rows_of`, which goes on to place any error.
+        rows = csv.reader(text.split("\n")[header_line:], delimiter=delimiter, skipinitialspace=True)
+        with suppress(csv.Error):
+            below = (row for row in rows if len(row) > target and row[0][:1] != "#" and row != header)
+            require_few_links(((row[source].strip(), row[target].strip()) for row in below), directed=None)
     links = []
     for line, cells in rows_of(f"{text}\n# {_END}", delimiter):
         if cells[-1].endswith(_END):
@@ -87,7 +97,7 @@ def read_link_list(text: str, notify: Notify, *, is_request: bool) -> dict[str, 
                 raise InputError(f"line {line}: a link above the headings, which are on line {header_line}")
         elif cells != header:
             with within(f"line {line}"):
-                links.append(_link(line, cells, columns, len(header)))
+                links.append(_link(line, cells, columns, len(header), delimiter))
     if not links:
         raise InputError(f"no links below the headings on line {header_line}")
     settle_decimal_marks(links, _AMOUNTS, delimiter, notify)
@@ -99,11 +109,22 @@ def read_link_list(text: str, notify: Notify, *, is_request: bool) -> dict[str, 
 
 
 def _find_header(text: str) -> tuple[str, int, list[str]] | None:
-    for delimiter in DELIMITERS:
-        for line, cells in islice(rows_of(text[:100_000], delimiter), _TITLE_ROWS):
-            if names_ends(cells):
-                return delimiter, line, cells
+    for is_header in (names_ends, has_ends_by_place):
+        for delimiter in DELIMITERS:
+            for line, cells in islice(rows_of(text[:100_000], delimiter), _TITLE_ROWS):
+                if is_header(cells):
+                    return delimiter, line, cells
     return None
+
+
+def has_ends_by_place(headings: list[str]) -> bool:
+    """Two headings of the writer's own, like `Site A` and `Site B`, and then a bandwidth's."""
+    ends = [heading for heading in headings[:2] if heading[:1].isalpha() and not quantity_named(heading)]
+    if len(ends) < 2 or any(
+        _HEADINGS.get(folded(end)) not in (None, key) for end, key in zip(ends, _ENDS, strict=True)
+    ):
+        return False
+    return len(headings) > 2 and (quantity_named(headings[2]) or ("",))[0] == "bandwidth"
 
 
 def _headless(text: str) -> tuple[str, int, list[str]] | None:
@@ -112,6 +133,9 @@ def _headless(text: str) -> tuple[str, int, list[str]] | None:
         first, *others = [cells for _, cells in rows_of(text[:100_000], delimiter)] or [[]]
         if len(first) == 3 and _is_link(first):
             return delimiter, 0, ["source", "target", "bandwidth"]
+        # Up to four rows of four numbers are more likely a matrix that lacks a row.
+        if len(first) == 4 and _is_link(first) and (len(others) > 3 or not first[0][0].isdigit()):
+            return delimiter, 0, ["source", "target", "bandwidth", "column 4"]
         if len(first) == 2 and is_pair_of_nodes(first, others):
             return delimiter, 0, ["source", "target"]
     return None
@@ -129,7 +153,7 @@ def _is_link(cells: list[str]) -> bool:
         return False
 
 
-def _columns(header: list[str], keys: tuple[str, ...], notify: Notify) -> dict[int, _Column]:
+def _columns(header: list[str], sample: list[list[str]], keys: tuple[str, ...], notify: Notify) -> dict[int, _Column]:
     limits.require_at_most(len(header), _MOST_COLUMNS, "columns")
     columns: dict[int, _Column] = {}
     for place, heading in enumerate(header):
@@ -143,7 +167,9 @@ def _columns(header: list[str], keys: tuple[str, ...], notify: Notify) -> dict[i
         # Looser names, like `Link speed` or a unit alone, count only where no column has a plain one.
         key, unit = quantity_named(heading) or ("", "")
         if key in keys and place not in columns and all(key != other.key for other in columns.values()):
-            columns[place] = _Column(key, unit)
+            has_numbers = any(cell[:1].isdigit() for cells in sample for cell in cells[place : place + 1])
+            if has_numbers and (key != "bandwidth" or not unit or is_rate_unit(unit)):
+                columns[place] = _Column(key, unit)
     missing = set(keys) - {column.key for column in columns.values()}
     others = [heading for place, heading in enumerate(header) if heading and place not in columns]
     for heading in others:
@@ -171,9 +197,14 @@ def _column(heading: str) -> _Column | None:
     return _Column(key, unit)
 
 
-def _link(line: int, cells: list[str], columns: dict[int, _Column], width: int) -> Entry:
+def _link(line: int, cells: list[str], columns: dict[int, _Column], width: int, delimiter: str) -> Entry:
     if len(cells) > width:
         raise InputError(f"{len(cells)} cells under {width} headings; put quotes around a value that holds a separator")
+    for place, column in columns.items() if delimiter == "," and "000" in cells else ():
+        is_id = columns.get(place + 1, column).key not in _AMOUNTS
+        if column.key == "bandwidth" and cells[place + 1 : place + 2] == ["000"] and not is_id:
+            number = cells[place]
+            raise InputError(f"{shown(f'{number},000')} is two cells; if it is one number, write {number}000")
     link = Entry(line)
     link.update(
         {column.key: cells[place] for place, column in columns.items() if cells[place : place + 1] not in ([], [""])}
