@@ -68,18 +68,17 @@ export function scene({ switches, links, outages }, { chosen, network, wire, por
     );
   });
 
-  const [dead, label] = network ? [outagesAmong(wires, network.nodes), "down"] : [outages, ""];
-  return [...nodes, ...edges, ...broken(dead, switches, label)];
+  return [...nodes, ...edges, ...broken(network ? outagesAmong(wires, network.nodes) : outages, switches)];
 }
 
 /** Virtual links that carry nothing are drawn from host to host: they may have no path. */
-function broken(outages, switches, text) {
+function broken(outages, switches) {
   return outages
     .filter(({ source, target }) => switches.has(source) && switches.has(target))
     .map(({ source, target, links }) => {
       const name = `${source} – ${target}`;
       const hint = `${name}: ${count(links, "virtual link carries", "virtual links carry")} nothing`;
-      return element("outage", name, { ...ends(source, target), text, hint }, { down: true, outage: true });
+      return element("outage", name, { ...ends(source, target), hint }, { down: true, outage: true });
     });
 }
 

@@ -61,8 +61,19 @@ export function styleSheet(container, pixel, nodeSize, lineWeight) {
     "edge.down": { ...line("down", 2.5, 8), ...dashes(5, 4), ...font, ...tag("down"), "z-index": 8, label: "✕" },
     "edge.stranded": { ...line("down", 1.5, 5), label: "" },
     // Bowed, so that it does not hide a link between the same switches.
-    "edge.outage": { ...line("down", 2, 7), ...dashes(2, 3), ...bowed(70 * pixel), label: "data(text)" },
+    "edge.outage": {
+      ...line("down", 2.5, 7),
+      ...dashes(2, 3),
+      ...bowed((edge) => inwards(edge) * 70 * pixel),
+      label: "",
+    },
     "edge.chosen": { ...halo, "z-index": 9 },
   };
   return Object.entries(rules).map(([selector, style]) => ({ selector, style }));
+}
+
+/** The sign that bows an edge towards the middle of the map, so that one on the rim stays in view. */
+function inwards(edge) {
+  const [from, to, cy] = [edge.source().position(), edge.target().position(), edge.cy()];
+  return Math.sign((to.x - from.x) * (cy.height() / 2 - from.y) - (to.y - from.y) * (cy.width() / 2 - from.x)) || 1;
 }

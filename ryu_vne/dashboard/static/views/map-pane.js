@@ -89,8 +89,7 @@ function Legend() {
     ${BANDS.map(({ name, text }) => key(`line ${name}`, text))}`;
   return html`<ul class="legend" aria-label="Legend">
     ${seesAll() ? reservation : key("line unrated", "link that you use")}
-    ${key("line down", "down")}${key("line drained", "drained")}
-    ${!seesAll() && key("line outage", "virtual link down")}
+    ${key("line down", "down")}${key("line drained", "drained")}${key("line outage", "virtual link down")}
     ${key("line path", "path")}${key("line backup", "backup")}${key("dot", "hosts")}${key("dot transit", "transit")}
   </ul>`;
 }
