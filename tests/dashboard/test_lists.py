@@ -109,20 +109,32 @@ def test_a_network_that_carries_nothing_never_looks_like_one_that_lost_its_backu
     expect(badges).to_have_text(["degraded", "down", "partly down"])
     colours = badges.evaluate_all("(all) => all.map((badge) => getComputedStyle(badge).backgroundColor)")
     assert colours[0] != colours[1] == colours[2]
-    expect(dashboard.figures).to_contain_text("4 networks 2 down 1 degraded")
+    expect(dashboard.figures).to_contain_text("4 networks, 2 down, 1 degraded")
     troubles = dashboard.attention.get_by_role("listitem").filter(has_text="operator/")
     expect(troubles).to_have_text(holding("^down.*/dead", "^partly down.*/halved", "^degraded.*/bare"))
+    for mark, names in ((".bad", ["dead", "halved"]), (".warn", ["bare"])):
+        lines = dashboard.events.get_by_role("listitem").filter(has=page.locator(mark)).get_by_role("link")
+        expect(lines).to_have_count(len(names))
+        assert sorted(lines.all_inner_texts()) == [f"operator/{name}" for name in names]
 
     for state, names in (("down", ["dead", "halved"]), ("degraded", ["bare"]), ("active", ["fine"])):
         page.get_by_label("State").select_option(state)
         expect(dashboard.networks.get_by_role("link")).to_have_text(names)
-    for name, title, outages in (
-        ("bare", "every link carries traffic", []),
-        ("halved", "1 of its 2 links carries nothing", ["s3 – s4"]),
-        ("dead", "It carries nothing", ["s3 – s4"]),
+    for name, title, mark, outages in (
+        ("bare", "every link carries traffic", "no backup", []),
+        ("halved", "1 of its 2 links carries nothing", "down", ["s3 – s4"]),
+        ("dead", "It carries nothing", "down", ["s3 – s4"]),
     ):
         dashboard.follow(f"operator/{name}", dashboard.attention)
         expect(dashboard.detail.get_by_role("alert")).to_contain_text(title)
+        expect(dashboard.detail.locator(".wire .badge")).to_have_text([mark])
         dashboard.wait_for_map(".outage", outages)
     dashboard.follow("link s3-s4")
     expect(dashboard.rows("Holders").locator(".badge")).to_have_text(["down", "down"])
+
+    with site.world() as world:
+        world.mend("s3-s1")
+        world.mend("s3-s4")
+        world.advance(30)
+    past = dashboard.events.locator(".badge", has_text="degraded")
+    expect(past).to_have_class(["badge plain"] * 3)

@@ -35,8 +35,15 @@ export const portsOn = (id) => live("v1/ports", { switch: id, holders: 0 }).answ
 export const portsFor = (tenant) => live("v1/ports", { tenant, holders: 0 }, SLOWLY).answer?.ports;
 
 /** The first networks in a condition, their `total`, and the `counts` of all. */
-export const troubled = (condition) => live("v1/overview", { ...CONDITIONS[condition], limit: TROUBLES_SHOWN }).answer;
-export const networkCounts = () => troubled("down")?.counts;
+const firstThatAre = (condition) => live("v1/overview", { ...CONDITIONS[condition], limit: TROUBLES_SHOWN }).answer;
+export const networkCounts = () => firstThatAre("down")?.counts;
+
+/** The first `networks` that are "down", or only "degraded", and their `total`. Not read while there are none. */
+export function troubled(condition) {
+  const { degraded = 0, down = 0 } = networkCounts() ?? {};
+  const some = condition === "down" ? down > 0 : degraded > down;
+  return (some && firstThatAre(condition)) || { networks: [], total: 0 };
+}
 
 export function networkAt(key) {
   const { tenant, name } = splitKey(key);

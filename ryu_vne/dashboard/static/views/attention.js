@@ -32,7 +32,7 @@ export function Attention() {
       ${total > 0 && html`<span class="badge ${failed.length || down ? "bad" : "warn"}">${amount(total)}</span>`}
     </header>
     <ul aria-live="polite">
-      ${failed} ${down > 0 && networks("down")} ${degraded > down && networks("degraded")}
+      ${failed} ${networks("down")} ${networks("degraded")}
       ${warnings.map((text) => item("warning", text))} ${drained}
       ${!total && html`<li class="hint">${allClear()}</li>`}
     </ul>
@@ -40,7 +40,7 @@ export function Attention() {
 }
 
 function networks(word) {
-  const { networks: first = [], total = 0 } = troubled(word) ?? {};
+  const { networks: first, total } = troubled(word);
   const line = (network) =>
     item(condition(network), html`<${NetworkRef} tenant=${network.tenant} name=${network.name} />: ${network.reason}`);
   const rest = html`<li><${Go} to=${networksThatAre(word)}>All ${amount(total)} networks that are ${word}<//></li>`;

@@ -2,10 +2,10 @@
 
 import { go } from "../address.js";
 import { moment } from "../format.js";
-import { eventsPage, seesAll } from "../readings.js";
+import { eventsPage, seesAll, troubled } from "../readings.js";
 import { networkKey, splitKey, state } from "../state.js";
 import { Paged } from "./paged.js";
-import { Badge, Choice, html, NetworkRef } from "./parts.js";
+import { Badge, Choice, condition, html, NetworkRef } from "./parts.js";
 
 const TENANTS_KINDS = `created changed renewed deleted expired rejected degraded healed rerouted moved failed
   tenant-created quota-set token-rotated`;
@@ -20,7 +20,7 @@ export function Events() {
   const line = (event) =>
     html`<li key=${event.id}>
       <time datetime=${event.time}>${moment(event.time)}</time>
-      <${Badge} word=${event.kind} />
+      <${Badge} ...${mark(event)} />
       <span>${subject(event)}${event.detail}${author(event)}</span>
     </li>`;
   const none = about ? "No event matches. Give the name in full." : kind ? "No event matches." : "None yet.";
@@ -49,6 +49,15 @@ export function Events() {
       show=${(events) => html`<ul>${events.length ? events.map(line) : html`<li class="hint">${none}</li>`}</ul>`}
     />
   </section>`;
+}
+
+/** A "degraded" event does not say whether traffic stopped, so it has a colour only while its trouble lasts. */
+function mark({ kind, tenant, network: name, detail }) {
+  if (kind !== "degraded") return { word: kind };
+  const network = ["down", "degraded"]
+    .flatMap((word) => troubled(word).networks)
+    .find((each) => each.tenant === tenant && each.name === name && each.reason === detail);
+  return network ? { word: condition(network) } : { word: kind, tone: "plain" };
 }
 
 function subject({ tenant, network, kind }) {

@@ -14,7 +14,7 @@ function totals() {
   const { switches, links } = substrate();
   const tally = (items, one, many) => {
     const down = [...items.values()].filter(hasFailed).length;
-    return html`${count(items.size, one, many)}${down > 0 && html` <b class="bad">${amount(down)} down</b>`}`;
+    return html`${count(items.size, one, many)}${down > 0 && html`, <b class="bad">${amount(down)} down</b>`}`;
   };
   const [reserved, capacity] = ["reserved", "capacity"].map((field) => sum((linkFigures() ?? []).map((l) => l[field])));
   const counts = networkCounts();
@@ -29,7 +29,7 @@ function totals() {
 function troubles() {
   const { degraded = 0, down = 0 } = networkCounts() ?? {};
   const figure = (number, word, tone) =>
-    number > 0 && html` <${Go} class=${tone} to=${networksThatAre(word)}><b>${amount(number)} ${word}</b><//>`;
+    number > 0 && html`, <${Go} class=${tone} to=${networksThatAre(word)}><b>${amount(number)} ${word}</b><//>`;
   return [figure(down, "down", "bad"), figure(degraded - down, "degraded", "warn")];
 }
 

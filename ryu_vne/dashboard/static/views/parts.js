@@ -12,7 +12,7 @@ export const html = htm.bind(h);
 
 const TONES = {
   bad: ["down", "partly down", "damped", "failed", "link-down", "link-damped", "switch-down"],
-  warn: ["degraded", "drained", "unknown", "rejected", "drift", "warning"],
+  warn: ["degraded", "no backup", "drained", "unknown", "rejected", "drift", "warning"],
   good: ["up", "active", "healed", "link-up", "switch-up"],
 };
 
@@ -22,8 +22,9 @@ export function condition({ state, links, links_down: counted }) {
   return !down ? state : down < all ? "partly down" : "down";
 }
 
-export function Badge({ word }) {
-  const tone = Object.keys(TONES).find((name) => TONES[name].includes(word)) ?? "plain";
+const toneOf = (word) => Object.keys(TONES).find((name) => TONES[name].includes(word)) ?? "plain";
+
+export function Badge({ word, tone = toneOf(word) }) {
   return html`<span class="badge ${tone}">${word}</span>`;
 }
 

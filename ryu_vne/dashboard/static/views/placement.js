@@ -25,7 +25,7 @@ export function Placement({ network, planned }) {
         ["Created", !planned && moment(network.created)],
         ["Lease ends", network.expires && moment(network.expires)],
         ["LAN", network.lan && `one Ethernet; each link books ${rate(network.broadcast)} more, for broadcast`],
-        ["Protection", network.protected && "a backup path for each link"],
+        ["Protection", network.protected && protection(network)],
         ["Cost", `${amount(network.cost)}, for a revenue of ${amount(network.revenue)} (${network.algorithm})`],
       ]}
     />
@@ -40,11 +40,21 @@ export function Placement({ network, planned }) {
     }`;
 }
 
+// A link within one switch needs no backup.
+const lacksBackup = (network, { backup, source, target }) =>
+  network.protected && !backup && network.nodes[source] !== network.nodes[target];
+
+function protection(network) {
+  const bare = network.links.filter((wire) => lacksBackup(network, wire)).length;
+  return bare ? `asked for, but ${count(bare, "link has", "links have")} no backup now` : "a backup path for each link";
+}
+
 const addressRow = ([address, node]) => html`<tr><td>${address}</td><td>${node}</td></tr>`;
 
 function Wire({ network, index, planned }) {
   const wire = network.links[index];
   const [alone, ends] = [pickedWire() === index, [wire.source, wire.target]];
+  const health = !wire.up ? "down" : lacksBackup(network, wire) ? "no backup" : "up";
   const hops = ({ nodes, links }) =>
     nodes.map((node, hop) => [
       node,
@@ -62,7 +72,7 @@ function Wire({ network, index, planned }) {
   };
   return html`<article class="wire ${alone ? "alone" : ""} ${wire.up ? "" : "broken"}">
     <button class="heading" aria-pressed=${alone} onClick=${() => pickWire(alone ? null : index)}>
-      <b><bdi>${wire.source}</bdi> – <bdi>${wire.target}</bdi><${OddState} word=${wire.up ? "up" : "down"} /></b>
+      <b><bdi>${wire.source}</bdi> – <bdi>${wire.target}</bdi><${OddState} word=${health} /></b>
       <span>${rate(wire.bandwidth)}</span>
     </button>
     ${!wire.up && html`<p class="bad">It carries nothing${!wire.paths.length && ": it is suspended"}.</p>`}
