@@ -32,7 +32,7 @@ function Report({ links, time }) {
   const probes = links.flatMap((link) => link.probes);
   const lost = probes.filter((probe) => !probe.ok);
   const onlyBackups = lost.length > 0 && lost.every((probe) => probe.route === "backup");
-  const verdict = `${failed.length} of ${count(links.length, "link")} failed the check`;
+  const verdict = `${links.length > 1 ? `${failed.length} of its ${links.length} links` : "Its link"} failed the check`;
   const [tone, title] = !failed.length
     ? ["good", "Every link carries frames, both ways"]
     : onlyBackups
@@ -44,8 +44,9 @@ function Report({ links, time }) {
       html`<ul aria-label="Lost probes">
         ${lost.map(
           ({ from, to, route, stops_at: stop, detail }) => html`<li>
-            <b><bdi>${from}</bdi> → <bdi>${to}</bdi></b>, on its ${route}
-            ${stop && html`, stops at <${Ref} kind="switch" id=${stop} />`}. ${detail && sentence(detail)}
+            <b><bdi>${from}</bdi> → <bdi>${to}</bdi></b>, on its ${route},${" "}
+            ${stop ? html`stops at <${Ref} kind="switch" id=${stop} />` : "did not arrive"}.${" "}
+            ${detail && sentence(detail)}
           </li>`,
         )}
       </ul>`

@@ -29,7 +29,7 @@ export class TrafficGraphs extends Component {
       <${Graph} title="Drops" lines=${dropped} ...${shared} />
       <p class="times">
         <span>${minutes} min ago</span>
-        ${end - samples[0].time < MINUTE / 2 && html`<span>fills as you watch</span>`}
+        <span>Mbit/s${end - samples[0].time < MINUTE / 2 && "; fills as you watch"}</span>
         <span>${pointer == null ? "now" : moment(pointed.time)}</span>
       </p>
     </div>`;

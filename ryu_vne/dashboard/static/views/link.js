@@ -42,7 +42,7 @@ export function LinkDetail({ id }) {
 function Use({ id }) {
   const [sort] = ORDERS.find(([by]) => by === state.address.sort) ?? ORDERS[0];
   const reorder = (by) => go({ sort: by }, { replace: true });
-  return html`<h3>Traffic <small>in Mbit/s, in the busier direction</small></h3>
+  return html`<h3>Traffic <small>in the busier direction</small></h3>
     <${TrafficGraphs}
       samples=${linkSamples(id)}
       measured=${[line("Reserved", "reserved"), line("Measured", "measured")]}

@@ -35,7 +35,7 @@ export class NetworkDetail extends Component {
       ${
         mayChange() &&
         html`<div class="actions pinned">
-          <button aria-disabled=${checking} onClick=${() => this.#check(network)}>
+          <button hidden=${!network.links.length} aria-disabled=${checking} onClick=${() => this.#check(network)}>
             ${checking ? "Checking…" : "Check"}
           </button>
           ${network.expires && html`<${Renewal} network=${network} />`}

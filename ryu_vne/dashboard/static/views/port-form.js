@@ -41,7 +41,8 @@ export function PortForm({ draft }) {
   return html`<${PortList} form=${form} />
     ${
       form.ports.length > 0 &&
-      html`<${Table} label="Picked ports" columns=${["Picked", "Takes", ""]} items=${form.ports} row=${pickedRow} />`
+      html`<${Table} label="Picked ports" columns=${["Picked", "Takes", ""]} items=${form.ports} row=${pickedRow} />
+        <small>An ordinary host needs the whole port. If another network uses the port, take a VLAN.</small>`
     }
     <div class="fields">
       <div class="field">

@@ -121,7 +121,6 @@ function TextForm({ draft: { text, file, original } }) {
     <textarea
       aria-label="Request in JSON or YAML"
       rows="11"
-      wrap="off"
       spellcheck=${false}
       placeholder=${EXAMPLE}
       value=${text}
