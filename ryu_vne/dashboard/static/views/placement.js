@@ -4,7 +4,7 @@ import { pickedWire, pickWire } from "../address.js";
 import { amount, count, measure, moment, rate } from "../format.js";
 import { wireSamples } from "../history.js";
 import { seesAll } from "../readings.js";
-import { routes } from "../substrate.js";
+import { hasFailed, routes, substrate } from "../substrate.js";
 import { TrafficGraphs } from "./graph.js";
 import { Facts, html, OddState, Ref, Table } from "./parts.js";
 
@@ -40,9 +40,12 @@ export function Placement({ network, planned }) {
     }`;
 }
 
-// A link within one switch needs no backup.
-const lacksBackup = (network, { backup, source, target }) =>
-  network.protected && !backup && network.nodes[source] !== network.nodes[target];
+/** Also while either of its routes is cut, which leaves nothing to fall back on. */
+function lacksBackup(network, wire) {
+  if (!network.protected || network.nodes[wire.source] === network.nodes[wire.target]) return false;
+  const { links } = substrate();
+  return !wire.backup || routes(wire).some((route) => route.links.some((id) => hasFailed(links.get(id) ?? {})));
+}
 
 function protection(network) {
   const bare = network.links.filter((wire) => lacksBackup(network, wire)).length;
