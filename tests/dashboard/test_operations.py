@@ -43,7 +43,7 @@ def test_graphs_follow_the_traffic_of_a_link_and_of_a_virtual_link(serve):
 
 
 def test_a_graph_breaks_where_nothing_was_read_and_forgets_after_five_minutes(serve):
-    dashboard = serve().open(address="link=s1-s2")
+    dashboard = serve().open(address="link=s1-s2", fresh=True)
     reserved = dashboard.page.locator("path.reserved")
     expect(reserved).to_have_attribute("d", re.compile("^M"))
     for minutes, shown in ((2.5, re.compile("^M0.[0-2].*M")), (9, re.compile("^(M(0.[5-9]|1)[^M]*)+$"))):

@@ -23,7 +23,7 @@ def test_the_files_need_no_token_and_allow_no_other_source(serve):
 
 def test_signing_in_keeps_what_is_picked_and_the_token_out_of_addresses_and_cookies(serve, visit):
     url = serve().url
-    dashboard = visit(url, "wrong", "switch=s2")
+    dashboard = visit(url, "wrong", "switch=s2", fresh=True)
     page = dashboard.page
     expect(page.get_by_role("alert")).to_contain_text("Wrong token")
     assert page.url == f"{url}/#switch=s2"
@@ -69,7 +69,7 @@ def test_the_address_can_be_shared_and_back_retraces_the_picks(serve):
     page.go_forward()
     expect(title).to_have_text(name)
 
-    other = site.open("acme", shared)
+    other = site.open("acme", shared, fresh=True)
     other.wait_for_map(".path", ["s2-s3"])
     expect(other.detail.locator("h2")).to_have_text(name)
     other.press("Back")

@@ -9,6 +9,7 @@ from playwright.sync_api import sync_playwright
 
 # Generous, for tests that run at low priority. Only a test that fails waits this long.
 PATIENCE_MS = 30_000
+_VIEWPORT = {"width": 1280, "height": 760}
 # Without these, Chromium calls home as it starts.
 _OFFLINE = [
     "--disable-gpu",
@@ -41,7 +42,7 @@ def chromium(**options):
         sync_playwright() as playwright,
         playwright.chromium.launch(executable_path=chromium_path(), args=_OFFLINE) as browser,
     ):
-        window = browser.new_context(viewport={"width": 1280, "height": 760}, **options)
+        window = browser.new_context(viewport=_VIEWPORT, **options)
         window.new_page()
         yield window
 
@@ -51,12 +52,12 @@ class Dashboard:
 
     def __init__(self, window, url, token=None, address=""):
         self.page = page = window.new_page()
-        self.errors, self.requests = [], []
+        self.url, self.errors, self.requests = url, [], []
         page.set_default_timeout(PATIENCE_MS)
         page.on("pageerror", lambda error: self.errors.append(error.stack))
         page.on("console", self._note)
         page.on("request", lambda request: self.requests.append(request))
-        page.goto(f"{url}/#token={quote(token)}&{address}".removesuffix("&") if token else f"{url}/#{address}")
+        self._go(token, address)
         self.detail = page.locator(".detail")
         self.attention = page.get_by_role("region", name="Needs attention")
         self.events = page.get_by_role("region", name="Events")
@@ -64,6 +65,22 @@ class Dashboard:
         self.dialog = page.get_by_role("dialog")
         self.request = page.get_by_label("Request in JSON or YAML")
         self.networks = page.get_by_role("table", name="Networks", exact=True)
+
+    def _go(self, token, address):
+        fragment = f"token={quote(token)}&{address}".removesuffix("&") if token else address
+        self.page.goto(f"{self.url}/#{fragment}")
+
+    def sign_out(self):
+        """From any state, even under a dialog."""
+        self.page.locator(".top button", has_text="Sign out").evaluate_all("(found) => found[0]?.click()")
+
+    def start_again(self, token, address):
+        """After `sign_out`, be as a new tab would be, without loading the page."""
+        self.page.unroute_all()
+        self.page.set_viewport_size(_VIEWPORT)
+        self.page.mouse.move(0, 0)
+        self.errors, self.requests = [], []
+        self._go(token, address)
 
     def _note(self, message):
         # Chromium also logs each refusal by the API, which is no fault of the page's.

@@ -41,7 +41,7 @@ def test_a_link_is_coloured_by_reservation_and_tells_who_holds_it(lab, dashboard
     lab.client.submit(pair("quiet", "s1", "s2", 85))
     lab.client.submit(pair("half", "s3", "s4", 50))
     hosts["a"].unshape()
-    with Transfer(hosts["a"], hosts["b"], 15, udp=15):
+    with Transfer(hosts["a"], hosts["b"], 90, udp=15):
         dashboard.wait_for_map("edge.half", ["s3-s4"])
         links = dashboard.drawn("edge")
         for link, key in (("s1-s2", "90% or more"), ("s3-s4", "50%"), ("spur", "none")):
