@@ -44,7 +44,7 @@ def test_a_link_is_coloured_by_reservation_and_tells_who_holds_it(lab, dashboard
     with Transfer(hosts["a"], hosts["b"], 90, udp=15):
         dashboard.wait_for_map("edge.half", ["s3-s4"])
         links = dashboard.drawn("edge")
-        for link, key in (("s1-s2", "90% or more"), ("s3-s4", "50%"), ("spur", "none")):
+        for link, key in (("s1-s2", "90%+"), ("s3-s4", "50%"), ("spur", "none")):
             sample = dashboard.page.get_by_label("Legend").get_by_text(key, exact=True).locator("i")
             expect(sample).to_have_css("border-top-color", links[link]["colour"].replace(",", ", "))
 

@@ -8,10 +8,10 @@ const LONGEST_LABEL = 28;
 /** Each band holds the shares from its own `from` up to the next one's. */
 export const BANDS = [
   { name: "idle", from: 0, text: "none" },
-  { name: "light", from: Number.MIN_VALUE, text: "under 50%" },
+  { name: "light", from: Number.MIN_VALUE, text: "<50%" },
   { name: "half", from: 0.5, text: "50%" },
   { name: "heavy", from: 0.75, text: "75%" },
-  { name: "full", from: 0.9, text: "90% or more" },
+  { name: "full", from: 0.9, text: "90%+" },
 ];
 
 export const band = (part) => BANDS.findLast(({ from }) => part + (part && 1e-9) >= from).name;
