@@ -26,7 +26,8 @@ TENANT = "acme"
 TENANTS_NETWORKS = 100
 _CALLS = """() => performance.getEntriesByType("resource")
     .filter(({name}) => name.includes("/v1/"))
-    .map((call) => ({url: call.name, ms: call.responseEnd - call.requestStart, bytes: call.encodedBodySize}))"""
+    .map(({name, startTime, requestStart, responseEnd, encodedBodySize}) =>
+        ({url: name, ms: responseEnd - (requestStart || startTime), bytes: encodedBodySize}))"""
 
 
 def addresses(client) -> list[str]:
@@ -37,26 +38,31 @@ def addresses(client) -> list[str]:
     return ["", "filter=n99", f"link={link['id']}", f"switch={node['id']}", f"network={TENANT}/n0&wire=1", "new=ports"]
 
 
+def summary(calls: list[dict]) -> tuple[str, str]:
+    """Their times, and the slowest one's route."""
+    slowest = max(calls, key=lambda call: call["ms"])
+    times = f"median {statistics.median(call['ms'] for call in calls):.0f} ms, longest {slowest['ms']:.0f}"
+    return times, slowest["url"].partition("/v1")[2]
+
+
 def time_answers(dashboard: Dashboard, reader: str, views: list[str], seconds: float) -> bool:
     page, longest = dashboard.page, 0
     for address in views:
         page.evaluate("(address) => { performance.clearResourceTimings(); location.hash = address; }", address)
         page.wait_for_timeout(seconds * 1000)
         calls = page.evaluate(_CALLS)
-        slowest = max(calls, key=lambda call: call["ms"])
+        (times, route), slowest = summary(calls), max(call["ms"] for call in calls)
         load = (
             f"{len(calls) / seconds:.1f} calls, {sum(call['bytes'] for call in calls) / seconds / 1000:.0f} kB a second"
         )
-        times = f"median {statistics.median(call['ms'] for call in calls):.0f} ms, longest {slowest['ms']:.0f}"
-        report(
-            f"{reader} #{address}", times, f"{load}; {slowest['url'].partition('/v1')[2]}", slowest["ms"] <= ANSWER_MS
-        )
-        longest = max(longest, slowest["ms"])
+        report(f"{reader} #{address}", times, f"{load}; {route}", slowest <= ANSWER_MS)
+        longest = max(longest, slowest)
     return longest <= ANSWER_MS
 
 
 def time_failures(lab: Lab, dashboard: Dashboard, cuts: int) -> bool:
     chance, cut, seconds = random.Random(1), [], []
+    dashboard.page.evaluate("performance.clearResourceTimings()")
     for link in chance.sample(sorted(lab.fabric.cables), cuts):
         # Anywhere in the polling cycle.
         dashboard.page.wait_for_timeout(chance.uniform(1000, 2000))
@@ -67,6 +73,7 @@ def time_failures(lab: Lab, dashboard: Dashboard, cuts: int) -> bool:
         seconds.append(time.monotonic() - started)
     is_met = max(seconds) <= FAILURE_SECONDS
     report("link down to map", f"median {statistics.median(seconds):.2f} s, longest {max(seconds):.2f}", met=is_met)
+    report("answers meanwhile", *summary(dashboard.page.evaluate(_CALLS)))
     return is_met
 
 

@@ -1,6 +1,6 @@
 // The HTTP API. Paths are relative, so the page also works under a proxy's prefix.
 
-const READ_SECONDS = 5;
+const READ_SECONDS = 30;
 const CHANGE_SECONDS = 60;
 
 /** `status` is 0 when no answer came. `problem` is the controller's RFC 9457 document. `retryAfter` is in seconds. */
@@ -47,8 +47,8 @@ export class Api {
     this.#closing.abort();
   }
 
-  get(path, query) {
-    return this.call("GET", path, { query, seconds: READ_SECONDS });
+  get(path, query, seconds = READ_SECONDS) {
+    return this.call("GET", path, { query, seconds });
   }
 
   async call(method, path, { query, body, headers, seconds = CHANGE_SECONDS }) {

@@ -5,7 +5,7 @@ import { Poller } from "./poller.js";
 import { state, update } from "./state.js";
 
 // A slow controller is asked less often.
-const PACE = { rest: 10, longestRest: 3000 };
+const PACE = { interval: 1000, rest: 10, longestRest: 3000 };
 
 const readings = new Map();
 let read = new Set();
@@ -14,9 +14,9 @@ let read = new Set();
  * For use while rendering: `{answer}`, or `{refusal}` if the controller has no such thing to give, or `{}` at first.
  * The page is rendered again whenever that changes. With `onAnswer`, which gets every answer, it is after each.
  */
-export function live(path, query = {}, { interval = 1000, onAnswer } = {}) {
+export function live(path, query = {}, { onAnswer, ...pace } = {}) {
   const url = urlOf(path, query);
-  if (!readings.has(url)) readings.set(url, new Reading(url, interval, onAnswer));
+  if (!readings.has(url)) readings.set(url, new Reading(url, pace, onAnswer));
   read.add(url);
   return readings.get(url).latest;
 }
@@ -49,10 +49,11 @@ class Reading {
   #text = "";
   #onAnswer;
 
-  constructor(url, interval, onAnswer) {
+  constructor(url, { seconds, ...pace }, onAnswer) {
     this.#onAnswer = onAnswer;
     const { api } = state;
-    this.poller = new Poller(() => api.get(url), { interval, ...PACE, report: (...outcome) => this.#take(...outcome) });
+    const report = (...outcome) => this.#take(...outcome);
+    this.poller = new Poller(() => api.get(url, {}, seconds), { ...PACE, ...pace, report });
   }
 
   #take(error, answer) {

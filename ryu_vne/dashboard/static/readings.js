@@ -8,6 +8,10 @@ import { splitKey, state } from "./state.js";
 export const PAGE_SIZE = 50;
 const TROUBLES_SHOWN = 20;
 const SLOWLY = { interval: 3000 };
+// Only this cheap read is given up on soon: a list may be slow while the controller is well.
+const HEARTBEAT = { ...SLOWLY, seconds: 5 };
+// The controller is slowest while it repairs, which is when the state of links matters most.
+const PROMPTLY = { rest: 1 };
 
 /** The filters that find the networks in each condition. */
 export const CONDITIONS = {
@@ -18,7 +22,7 @@ export const CONDITIONS = {
 
 /** Without a token, the page still asks whether this controller is there, and leads. */
 export function caller() {
-  const { answer } = live(state.api.hasToken ? "v1/me" : "healthz", {}, SLOWLY);
+  const { answer } = live(state.api.hasToken ? "v1/me" : "healthz", {}, HEARTBEAT);
   return state.api.hasToken ? answer : undefined;
 }
 
@@ -27,9 +31,9 @@ export const seesAll = () => caller().name === "operator";
 export const mayChange = () => !caller().read_only;
 
 export const topology = () => live("v1/topology").answer;
-export const linkFigures = () => live("v1/links", { holders: 0 }, { onAnswer: sampleLinks }).answer?.links;
+export const linkFigures = () => live("v1/links", { holders: 0 }, { ...PROMPTLY, onAnswer: sampleLinks }).answer?.links;
 export const nodeFigures = () => live("v1/nodes", { holders: 0 }).answer?.nodes;
-export const tenantMap = () => live("v1/map").answer;
+export const tenantMap = () => live("v1/map", {}, PROMPTLY).answer;
 export const tenants = () => live("v1/tenants", {}, { interval: 30_000 }).answer?.tenants;
 export const portsOn = (id) => live("v1/ports", { switch: id, holders: 0 }).answer?.ports;
 export const portsFor = (tenant) => live("v1/ports", { tenant, holders: 0 }, SLOWLY).answer?.ports;
