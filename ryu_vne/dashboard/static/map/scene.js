@@ -8,10 +8,10 @@ const LONGEST_LABEL = 28;
 /** Each band holds the shares from its own `from` up to the next one's. */
 export const BANDS = [
   { name: "idle", from: 0, text: "none" },
-  { name: "light", from: Number.MIN_VALUE, text: "under 50%" },
+  { name: "light", from: Number.MIN_VALUE, text: "<50%" },
   { name: "half", from: 0.5, text: "50%" },
   { name: "heavy", from: 0.75, text: "75%" },
-  { name: "full", from: 0.9, text: "90% or more" },
+  { name: "full", from: 0.9, text: "90%+" },
 ];
 
 export const band = (part) => BANDS.findLast(({ from }) => part + (part && 1e-9) >= from).name;
@@ -68,18 +68,17 @@ export function scene({ switches, links, outages }, { chosen, network, wire, por
     );
   });
 
-  const [dead, label] = network ? [outagesAmong(wires, network.nodes), "down"] : [outages, ""];
-  return [...nodes, ...edges, ...broken(dead, switches, label)];
+  return [...nodes, ...edges, ...broken(network ? outagesAmong(wires, network.nodes) : outages, switches)];
 }
 
 /** Virtual links that carry nothing are drawn from host to host: they may have no path. */
-function broken(outages, switches, text) {
+function broken(outages, switches) {
   return outages
     .filter(({ source, target }) => switches.has(source) && switches.has(target))
     .map(({ source, target, links }) => {
       const name = `${source} – ${target}`;
       const hint = `${name}: ${count(links, "virtual link carries", "virtual links carry")} nothing`;
-      return element("outage", name, { ...ends(source, target), text, hint }, { down: true, outage: true });
+      return element("outage", name, { ...ends(source, target), hint }, { down: true, outage: true });
     });
 }
 
