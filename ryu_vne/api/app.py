@@ -87,18 +87,20 @@ class _Dispatcher:
         if route.handler is None:
             lost = service.topology_view.lost_switches()
             return _json_response(200, {"status": "ok", **({"lost": lost} if lost else {})}, service.runtime)
-        body = None
+        body, notes = None, list[str]()
         if route.body:
             content = read_body(request, self._limits.body_bytes)
             self._gate.charge_body(caller, len(content))
             with self._pacer.paced(caller.name, service.runtime):
                 # A body may be long in coming: meanwhile the token may be revoked, or the lead lost.
                 caller, service = self._gate.identify(request), self._replica.service()
-                body = parse_body(content, route.body, self._limits, name)
+                body = parse_body(content, route.body, self._limits, name, notes.append)
         if route.work == "list":
             service.runtime.give_way()
         with self._heavy.place(caller) if route.work in ("heavy", "probing") else nullcontext():
             status, document = self._handle(route.handler, Call(self._replica, service, caller, name, parameters, body))
+        if document and notes:
+            document = {**document, "notes": notes}
         if document and any(isinstance(value, Listing) and value.is_heavy for value in document.values()):
             return self._streamed_response(status, document, caller, service.runtime)
         return _json_response(status, document, service.runtime)

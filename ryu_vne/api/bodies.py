@@ -1,5 +1,6 @@
 """Request bodies: reading one within the size limit, and the small JSON ones of the operator's routes."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from typing import IO, Annotated
 
@@ -99,10 +100,12 @@ class TargetBody(Fields):
     target: Annotated[LinkId, WithJsonSchema({"type": "string", "minLength": 1, "maxLength": LINK_ID_LENGTH})]
 
 
-def parse_body(content: bytes, shape: type, limits: Limits, name: str) -> object:
+def parse_body(content: bytes, shape: type, limits: Limits, name: str, notify: Callable[[str], None]) -> object:
     """A request, which `name` names if it does not itself, or a small body read by the same rules."""
     if shape is Request:
-        return parse_request(content, ORIGIN, max_nodes=limits.nodes, max_links=limits.links, default_name=name or None)
+        return parse_request(
+            content, ORIGIN, max_nodes=limits.nodes, max_links=limits.links, default_name=name or None, notify=notify
+        )
     # Only a lease's body may be left out: an empty quota would lift every limit.
     if shape is LeaseBody and not content:
         return LeaseBody()

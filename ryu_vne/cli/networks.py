@@ -160,7 +160,7 @@ def _read_request(file: str) -> dict[str, Any]:
     content = sys.stdin.buffer.read(_MAX_STDIN_BYTES + 1)
     if len(content) > _MAX_STDIN_BYTES:
         raise InputTooLarge(f"standard input: over the limit of {_MAX_STDIN_BYTES} bytes")
-    return dump_request(parse_request(content, "standard input"))
+    return dump_request(parse_request(content, "standard input", notify=print_note))
 
 
 @contextmanager

@@ -67,6 +67,7 @@ class NetworkDocument(TypedDict):
 
     `up` says that every link carries traffic. `request` is what was asked for, and `etag` is for If-Match.
     A LAN has `broadcast`, the rate that each link books for floods, and `addresses`, each learned MAC's node.
+    `notes` name what was assumed or left out in reading the request that was just sent.
     """
 
     name: str
@@ -93,6 +94,7 @@ class NetworkDocument(TypedDict):
     request: dict[str, Any]
     etag: NotRequired[str]
     rules: NotRequired[list[RuleDocument]]
+    notes: NotRequired[list[str]]
 
 
 class AppliedDocument(NetworkDocument):

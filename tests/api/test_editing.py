@@ -91,3 +91,17 @@ def test_of_two_editors_at_once_exactly_one_wins(make_world):
     )
     assert [answer.status_code for answer in answers] == [200, 412]
     assert api.world.show("blue", "acme")["links"][0]["bandwidth"] == 20
+
+
+def test_what_a_graph_holds_and_we_leave_out_is_named_in_the_answer(world):
+    api = Api(world)
+    graph = {
+        "directed": False,
+        "multigraph": False,
+        "graph": {"name": "blue"},
+        "nodes": [{"id": "a", "cpu": 1, "processing": 4}, {"id": "b", "cpu": 1}],
+        "links": [{"source": "a", "target": "b", "bandwidth": 5}],
+    }
+    answer = api.call("acme", "PUT", "/v1/networks/blue", graph).json
+    assert "processing" in " ".join(answer["notes"])
+    assert "notes" not in api.call("acme", "PUT", "/v1/networks/blue", answer["request"]).json

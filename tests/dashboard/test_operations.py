@@ -4,6 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
+from ryu_vne.dataplane.rules import Flow, Match
 from ryu_vne.model.documents import timestamp
 from tests.support.world import pair, substrate
 
@@ -101,3 +102,22 @@ def test_a_lease_is_renewed_and_a_bad_duration_is_explained(serve):
     with site.world() as world:
         assert world.show("blue", "acme")["expires"] == timestamp(world.runtime.now() + 3 * 86400)
     expect(dashboard.events).to_contain_text("renewed")
+
+
+def test_the_check_button_tells_a_broken_backup_from_a_broken_path(serve):
+    site = serve()
+    with site.world() as world:
+        world.submit(pair("blue", protected=True), "acme")
+    tenant = site.open("acme", "network=acme/blue")
+    button = tenant.detail.get_by_role("button", name="Check", exact=True)
+    button.click()
+    expect(tenant.detail).to_contain_text("Every link carries frames, both ways")
+    for switch, verdict in (("s4", "failed the check, on backups only"), ("s2", "failed the check")):
+        with site.world() as world:
+            world.switch("s4").foreign.clear()
+            world.switch(switch).foreign.append(Flow(50_000, Match()))
+        button.click()
+        expect(tenant.detail.get_by_label("Lost probes").get_by_role("listitem")).to_contain_text(
+            [f"stops at {switch}"] * 2
+        )
+        expect(tenant.detail.get_by_text(re.compile(f"{verdict}$"))).to_be_visible()
