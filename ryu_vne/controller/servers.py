@@ -114,6 +114,8 @@ def serve_openflow(listener: Any, tls: Any) -> None:
         try:
             with closing(_secured(connection, tls)) as line:
                 datapath = connections.Datapath(_SwitchTls(line) if tls else line, address)
+                # Mininet reads our hello as text to see whether we listen, and fails on the bytes of a random xid.
+                datapath.xid = 0
                 with closing(datapath):
                     datapath.serve()
         except Exception as error:
