@@ -14,7 +14,7 @@ from tests.support.labs import fat_tree, pair, silent_loss
 from tests.support.stream import Stream
 
 # Whether the link is protected, whether the loss is silent, and the target in ms.
-FAILURES = {"port-down": (False, False, 200), "protected": (True, False, 50), "silent": (False, True, None)}
+FAILURES = {"port-down": (False, False, 200), "protected": (True, False, 50), "silent": (False, True, 1000)}
 
 
 def gap(hop, *, protected, silent, others):
@@ -47,7 +47,7 @@ def main():
         protected, silent, target = FAILURES[what]
         gaps = [gap(hop, protected=protected, silent=silent, others=options.others) for hop in range(options.trials)]
         measured = f"median {statistics.median(gaps):.0f} ms, worst {max(gaps):.0f}"
-        report(f"traffic gap, {what}", measured, *((f"{target} ms", max(gaps) <= target) if target else ()))
+        report(f"traffic gap, {what}", measured, f"{target} ms", max(gaps) <= target)
 
 
 if __name__ == "__main__":

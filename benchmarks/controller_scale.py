@@ -122,22 +122,25 @@ def events_after(lab, number):
         number = events[-1]["id"]
 
 
-def cut(lab, *, silently):
-    """The fullest link, while another client reads all links in a loop. Times are those of the event log."""
+def cut(lab, size=10**9, *, silently=False):
+    """The link whose holders are nearest to `size` in number, while another client reads all links in a loop.
+
+    Times are those of the event log.
+    """
     client = lab.client
-    fullest = max(client.links(holders=0), key=lambda link: link["holder_count"])["id"]
-    holders = client.links([fullest])[0]["reservations"]
-    last_event, cable = client.events(limit=1)[-1]["id"], lab.fabric.cables[fullest]
+    link_id = min(client.links(holders=0), key=lambda link: abs(link["holder_count"] - size))["id"]
+    holders = client.links([link_id])[0]["reservations"]
+    last_event, cable = client.events(limit=1)[-1]["id"], lab.fabric.cables[link_id]
 
     def wait_moved():
-        wait_until(lambda: not client.links([fullest], holders=0)[0]["reserved"], "the repair", 120, pause=0.1)
+        wait_until(lambda: not client.links([link_id], holders=0)[0]["reserved"], "the repair", 120, pause=0.1)
         return time.time()
 
     with fetching(lab, "/v1/links"):
         time.sleep(1)
         started = time.time()
         if silently:
-            with silent_loss(lab, fullest):
+            with silent_loss(lab, link_id):
                 started, ended = time.time(), wait_moved()
         else:
             cable.down()
@@ -216,13 +219,14 @@ def main():
             latency(lab, options.networks, options.seed)
             memory(lab, "with all booked")
             reads(lab)
-            cut(lab, silently=False)
+            cut(lab, options.networks * 7 // 100)
+            cut(lab)
             cut(lab, silently=True)
             memory(lab, "after the reads and repairs")
             restart(lab, options.networks, options.seed)
             memory(lab, "after the restart")
             lost = len(lab.client.events(kind="link-down", limit=1000))
-            report("links ever taken for down, beside those two", str(lost - 2), "0", lost == 2)
+            report("links ever taken for down, beside those three", str(lost - 3), "0", lost == 3)
 
 
 if __name__ == "__main__":

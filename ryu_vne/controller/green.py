@@ -13,6 +13,8 @@ LOG = logging.getLogger("ryu_vne")
 # Long work runs for a slice. Then everything else does, until a turn of the hub is idle or its time is up.
 SLICE_SECONDS = 0.003
 URGENT_SECONDS = 0.02
+# Where the others overrun that, as in a large repair, the slice grows in proportion, up to this.
+LONGEST_SLICE_SECONDS = 0.05
 IDLE_TURN_SECONDS = 0.0001
 # Each turn of the hub reads every socket. Of a turn that takes longer than this, only this much counts as listening.
 LONGEST_TURN_SECONDS = 0.1
@@ -44,12 +46,14 @@ class GreenRuntime:
             return
         with self._queue:
             # An answer takes several turns to get from a socket to whoever waits for it.
-            patience = time.monotonic() + URGENT_SECONDS
-            while (started := time.monotonic()) < patience:
+            paused = time.monotonic()
+            while (started := time.monotonic()) < paused + URGENT_SECONDS:
                 eventlet.sleep(0)
                 if time.monotonic() - started < IDLE_TURN_SECONDS:
                     break
-        self._runner, self._slice_ends = eventlet.getcurrent(), time.monotonic() + SLICE_SECONDS
+        now = time.monotonic()
+        seconds = min(SLICE_SECONDS * max(1, (now - paused) / URGENT_SECONDS), LONGEST_SLICE_SECONDS)
+        self._runner, self._slice_ends = eventlet.getcurrent(), now + seconds
 
     def semaphore(self, count: int = 1) -> AbstractContextManager[object]:
         return eventlet.Semaphore(count)

@@ -53,8 +53,13 @@ class Holders(Generic[Place]):
             return sum(counts) > HEAVY_ROWS
         return limit > 0 and sum(min(count, limit) for count in counts) > HEAVY_ROWS
 
-    def rows(self, place: Place, rows_of: Callable[[Network], Collection[Row]]) -> list[Row]:
-        """Of the networks as they stand at this call, though other tasks may run before it returns."""
+    def rows(
+        self, place: Place, rows_of: Callable[[Network], Collection[Row]], **sums: Callable[[Network], float]
+    ) -> list[Row]:
+        """Of the networks as they stand at this call, though other tasks may run before it returns.
+
+        `sums` has quicker ways to the sum of a field over a network's rows.
+        """
         query = self._query
         if query.limit == 0:
             return []
@@ -62,7 +67,8 @@ class Holders(Generic[Place]):
         page, oldest_first = slice(query.skip, stop), self._networks.index.oldest_first
         keys = oldest_first(self.keys(place)) if query.largest else oldest_first(self.keys(place), stop)[page]
         networks = [self._networks.by_key[key] for key in keys]
-        groups = list(map(rows_of, in_steps(networks, self._runtime)))
         if field := query.largest:
-            groups = sorted(groups, key=lambda rows: -sum(row[field] or 0 for row in rows))[page]
-        return [row for rows in groups for row in rows]
+            total = sums.get(field, lambda network: sum(row[field] or 0 for row in rows_of(network)))
+            totals = {network.key: total(network) for network in in_steps(networks, self._runtime)}
+            networks = sorted(networks, key=lambda network: -totals[network.key])[page]
+        return [row for network in in_steps(networks, self._runtime) for row in rows_of(network)]

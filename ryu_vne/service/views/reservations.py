@@ -60,7 +60,7 @@ class ReservationView:
         link, reserved = topology.links[cable], self._bookings.bandwidth[cable]
         sent = [rate for port in cable if (rate := rates.sent(port)) is not None]
         count = len(holders.keys(cable))
-        rows = holders.rows(cable, partial(self._reservations, cable, rates))
+        rows = holders.rows(cable, partial(self._reservations, cable, rates), bandwidth=partial(_booked, cable))
         dropped = sum(row["dropped"] or 0 for row in rows) if drops is None else drops.get(cable, 0)
         return {
             **link_ends(link, topology.states[cable]),
@@ -125,6 +125,11 @@ class ReservationView:
                             drops[hop.cable] += dropped
             self._drops = grounds, drops
         return self._drops[1]
+
+
+def _booked(cable: Cable, network: Network) -> int:
+    hops = ((link, hop) for link, wire in network.booked_links() for hop in wire.path + wire.backup)
+    return sum(link.bandwidth for link, hop in hops if hop.near in cable and hop.far in cable)
 
 
 def _busier(wire: Wire, rates: Rates) -> tuple[float | None, float | None]:
