@@ -9,8 +9,10 @@ FLOOR_TESTS := $(addprefix tests/,api cli client controller drawing embedding/ba
 	tests/embedding/plus/test_bird_plus.py --ignore tests/controller/scripted --ignore tests/api/test_openapi.py
 export PATH := $(PATH):/usr/sbin:/sbin
 
-.PHONY: demo lab test test-floors lint lab-packages test-packages
-.NOTPARALLEL:
+# The tests start Python hundreds of times.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo lab test test-floors lint machine-code lab-packages test-packages
 
 demo: lab-packages
 	@$(BIN)/ryu-vne demo
@@ -19,7 +21,9 @@ lab: lab-packages
 	@$(BIN)/ryu-vne lab topologies/mesh.yaml
 
 # Emulations mostly wait, so the other tests run beside them at low priority.
-test: lint lab-packages test-packages
+test: | $(BIN)/pip
+	@$(MAKE) -s -j2 $(VENV)/.dev test-packages
+	@$(MAKE) -s -j3 lint machine-code lab-packages
 	@log=$$(mktemp); \
 	nice sh -c '$(PYTEST) --ignore tests/emulation && exec $(MAKE) -s test-floors' >$$log 2>&1 & others=$$!; \
 	trap 'kill $$others; rm $$log; exit 130' INT TERM; \
@@ -38,6 +42,9 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+machine-code: $(VENV)/.ryu
+	@$(BIN)/python -c 'from ryu_vne.embedding.plus.search import load_kernels; load_kernels()'
 
 lab-packages: $(VENV)/.ryu
 	@.ci/apt-install $$($(BIN)/python -c 'from ryu_vne.lab.requirements import missing_packages; print(*missing_packages())')
@@ -68,12 +75,12 @@ $(VENV)/.ryu: pyproject.toml | $(BIN)/pip
 
 $(VENV)/.dev: $(VENV)/.ryu
 	@echo "Installing the test tools into $(VENV)"
-	@$(BIN)/pip install --quiet --editable '.[dev]'
+	@$(BIN)/pip install --quiet --no-compile --editable '.[dev]'
 	@touch $@
 
 $(FLOORS)/.installed: pyproject.toml
 	@echo "Installing the lowest release of each dependency into $(FLOORS)"
 	@$(PYTHON) -m venv --clear $(FLOORS)
-	@$(FLOORS)/bin/pip install --quiet $$($(PYTHON) .ci/floors.py) wheel
-	@$(FLOORS)/bin/pip install --quiet $$($(PYTHON) .ci/floors.py) --no-build-isolation --editable '.[test]'
+	@$(FLOORS)/bin/pip install --quiet --no-compile $$($(PYTHON) .ci/floors.py) wheel
+	@$(FLOORS)/bin/pip install --quiet --no-compile $$($(PYTHON) .ci/floors.py) --no-build-isolation --editable '.[test]'
 	@touch $@

@@ -52,7 +52,6 @@ ofp_handler = _load("{}.controller.ofp_handler")
 ofp = _load("{}.ofproto.ofproto_v1_3")
 parser = _load("{}.ofproto.ofproto_v1_3_parser")
 packet = _load("{}.lib.packet.packet")
-ethernet = _load("{}.lib.packet.ethernet")
 lldp = _load("{}.lib.packet.lldp")
 
 App: Any = app_manager.RyuApp if _PACKAGE == "ryu" else app_manager.OSKenApp

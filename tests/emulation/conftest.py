@@ -11,6 +11,7 @@ from ryu_vne.lab.processes import last_lines
 from ryu_vne.lab.requirements import check_machine
 from tests.support.lab_commands import User
 from tests.support.plain_mininet import Machine
+from tests.support.serving import UNCOMPILED
 
 
 def pytest_collection_modifyitems(items):
@@ -54,8 +55,8 @@ def machine(user):
 def _labs():
     with ExitStack() as cleanup:
 
-        def start(topology, **options):
-            lab = cleanup.enter_context(Lab(topology, **options))
+        def start(topology, environment=(), **options):
+            lab = cleanup.enter_context(Lab(topology, environment=UNCOMPILED | dict(environment), **options))
             cleanup.callback(_print_logs, lab)
             return lab
 

@@ -8,6 +8,7 @@ from ryu_vne.client import ApiError
 from ryu_vne.lab import ping, throughput
 from tests.support.frames import Flood, frame, mac_of
 from tests.support.labs import pair, rules, substrate
+from tests.support.serving import COMPILED
 
 RESERVED = 20
 LOOPS = substrate("s1-s2", "s2-s3", "s3-s4", "s4-s1", "s2-s4", "s1-s2", bandwidth=50)
@@ -23,7 +24,7 @@ BLUE = {
 
 @pytest.mark.parametrize(("framework", "logged"), [("ryu", "Ryu 4.34"), ("os-ken", "os-ken")])
 def test_a_network_is_embedded_carries_what_it_reserved_and_goes_without_trace(start_lab, framework, logged):
-    lab = start_lab(LOOPS, environment={"RYU_VNE_FRAMEWORK": framework})
+    lab = start_lab(LOOPS, environment={"RYU_VNE_FRAMEWORK": framework, **COMPILED})
     assert f"running on {logged}" in lab.controllers[0].log.read_text()
     topology = lab.client.topology()
     assert topology["warnings"] == []

@@ -16,6 +16,8 @@ FITS = {
     "pinned": ["mesh"],
     "protected": ["mesh"],
     "untagged": ["mesh"],
+    "shop": ["mesh"],
+    "video": ["mesh"],
 }
 
 

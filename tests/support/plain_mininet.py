@@ -12,6 +12,7 @@ from ryu_vne.lab.openvswitch import OpenVSwitch
 from ryu_vne.lab.processes import last_lines, start_daemon, wait_until
 from tests.support.lab_commands import PROMPT, RYU_VNE, ask, exit_status
 from tests.support.process_table import children
+from tests.support.serving import UNCOMPILED
 
 # mn raises the machine's sysctls, and after an error it kills processes and removes files by name. So it gets its
 # own processes, /tmp and /run, where it finds our Open vSwitch in the usual place.
@@ -35,7 +36,7 @@ class Machine(ExitStack):
     def serve(self, *arguments):
         self.log.unlink(missing_ok=True)
         command = self.user.namespace.command(*RYU_VNE, "serve", *map(str, arguments))
-        self.controller = start_daemon(command, self.log, env=self.user.environment, cwd=self.user.home)
+        self.controller = start_daemon(command, self.log, env=self.user.environment | UNCOMPILED, cwd=self.user.home)
         self.callback(self.controller.wait)
         self.callback(self.controller.terminate)
         self.callback(lambda: print(last_lines(self.log, 60)))

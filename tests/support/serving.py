@@ -11,12 +11,15 @@ from types import SimpleNamespace
 from ryu_vne.lab.processes import last_lines, start_daemon, wait_until
 
 ANY_PORTS = ["--listen", "127.0.0.1:0", "--openflow", "127.0.0.1:0"]
+# Loading the search's machine code is half the work of a start, and small requests get the same answers without it.
+UNCOMPILED = {"NUMBA_DISABLE_JIT": "1"}
+COMPILED = {"NUMBA_DISABLE_JIT": "0"}
 SERVE = [sys.executable, "-m", "ryu_vne", "serve"]
 
 
 def private_environment(folder, **variables):
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("RYU_VNE_")}
-    return {**inherited, "XDG_STATE_HOME": str(folder), **variables}
+    return {**inherited, **UNCOMPILED, "XDG_STATE_HOME": str(folder), **variables}
 
 
 @contextmanager

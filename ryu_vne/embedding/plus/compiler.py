@@ -90,6 +90,10 @@ def load(examples: Callable[[], dict[Callable[..., Any], tuple[Any, ...]]], *, w
 
 
 def _machine_code(examples: dict[Callable[..., Any], tuple[Any, ...]]) -> dict[Callable[..., Any], Any]:
+    # Numba's own switch. Heeding it here saves the second that it takes to import.
+    if os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0"):
+        return {function: function for function in examples}
+
     import numba
     from numba.core import event
     from numba.extending import register_jitable
@@ -105,8 +109,6 @@ def _machine_code(examples: dict[Callable[..., Any], tuple[Any, ...]]) -> dict[C
         def on_end(self, _: event.Event) -> None:
             pass
 
-    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
-        return {function: function for function in examples}
     for function, inline in _kernels.items():
         register_jitable(forceinline=inline, **_SETTINGS)(function)
     with _cache_folder(numba.__version__) as folder, event.install_listener("numba:compile", Announcer()):

@@ -22,6 +22,15 @@ search.load_kernels(wait={wait})
 print(embed(workload.substrate(1), next(workload.arrivals(1)).request).accepted, bool(compiler._compiled), flush=True)
 import os; os._exit(0)
 """
+# It is kept as the search's kernels are, and compiles in a moment.
+ONE_KERNEL = """
+from ryu_vne.embedding.plus import compiler
+@compiler.kernel
+def twice(number):
+    return 2 * number
+compiler.load(lambda: {twice: (1,)})
+print(compiler._compiled[twice](21) == 42, compiler._compiled[twice] is not twice)
+"""
 
 
 def run(script, *prefix, **environment):
@@ -93,7 +102,8 @@ def test_a_read_only_install_says_that_it_compiles_and_does_so_once(tmp_path):
     )
     # Root can write anywhere, but not into a file.
     (install / "ryu_vne/embedding/plus/__pycache__").touch()
-    script = f"import sys; sys.path.insert(0, {str(install)!r})" + DECIDE.format(wait=True)
+    (install / "one_kernel.py").write_text(ONE_KERNEL)
+    script = f"import sys; sys.path.insert(0, {str(install)!r}); import one_kernel"
     first = run(script, XDG_CACHE_HOME=str(tmp_path / "home"))
     assert first.stdout == "True True\n" and first.stderr.count("compiling bird-plus") == 1
     as_a_service = run(script, HOME="/proc", CACHE_DIRECTORY=str(tmp_path / "home/ryu-vne"))

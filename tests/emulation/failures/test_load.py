@@ -23,6 +23,7 @@ from tests.emulation.failures.checks import (
     route,
 )
 from tests.support.labs import pair, ring
+from tests.support.serving import COMPILED
 
 CLIENTS = 50
 ROUNDS = 4
@@ -38,7 +39,7 @@ def folder(tmp_path_factory):
 def shared(start_shared_lab, folder):
     lab = start_shared_lab(
         ring(5, bandwidth=CAPACITY, cpu=CAPACITY),
-        environment=long_search.install(folder),
+        environment=long_search.install(folder) | COMPILED,
         serve_arguments=["--time-limit", "20"],
     )
     lab.tenants = {name: Client(lab.url, lab.client.create_tenant(name)["token"]) for name in ("ann", "bob")}
