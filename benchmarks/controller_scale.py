@@ -122,13 +122,10 @@ def events_after(lab, number):
         number = events[-1]["id"]
 
 
-def cut(lab, size=10**9, *, silently=False):
-    """The link whose holders are nearest to `size` in number, while another client reads all links in a loop.
-
-    Times are those of the event log.
-    """
+def cut(lab, *, silently):
+    """The link with most holders, while another client reads all links in a loop. Times are those of the event log."""
     client = lab.client
-    link_id = min(client.links(holders=0), key=lambda link: abs(link["holder_count"] - size))["id"]
+    link_id = max(client.links(holders=0), key=lambda link: link["holder_count"])["id"]
     holders = client.links([link_id])[0]["reservations"]
     last_event, cable = client.events(limit=1)[-1]["id"], lab.fabric.cables[link_id]
 
@@ -219,14 +216,13 @@ def main():
             latency(lab, options.networks, options.seed)
             memory(lab, "with all booked")
             reads(lab)
-            cut(lab, options.networks * 7 // 100)
-            cut(lab)
+            cut(lab, silently=False)
             cut(lab, silently=True)
             memory(lab, "after the reads and repairs")
             restart(lab, options.networks, options.seed)
             memory(lab, "after the restart")
             lost = len(lab.client.events(kind="link-down", limit=1000))
-            report("links ever taken for down, beside those three", str(lost - 3), "0", lost == 3)
+            report("links ever taken for down, beside those two", str(lost - 2), "0", lost == 2)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from tests.support.labs import fat_tree
 
-FAT_TREE = fat_tree(8)
+# Ten thousand networks book 9 Gbit/s of each edge link. At 10, a cut link's traffic would have nowhere to go.
+FAT_TREE = fat_tree(8, bandwidth=40_000)
 
 
 def five_nodes(name, seed, lan_share=0):

@@ -11,11 +11,13 @@ from ryu_vne.embedding.disjoint_paths import disjoint_routes
 from ryu_vne.embedding.domains import virtual_ends
 from ryu_vne.embedding.paths import fewest_hops
 from ryu_vne.embedding.plus.arrays import Placement
+from ryu_vne.embedding.plus.care import has_ample_links
 from ryu_vne.embedding.plus.compiler import MachineCodeLoaded
 from ryu_vne.embedding.plus.host_masks import as_bitsets, domain_masks
 from ryu_vne.embedding.plus.problem import Problem
 from ryu_vne.embedding.plus.pruning import prune
 from ryu_vne.embedding.plus.search import Search, load_kernels
+from ryu_vne.embedding.plus.spreading import spread
 from ryu_vne.model import Embedding, Ledger, Request
 
 # `bird` is asked only if its link domains can hold no more paths than this.
@@ -52,7 +54,8 @@ def _decide(ledger: Ledger, request: Request, options: Options) -> Outcome:
             return Outcome(published)
         cut_short = False
     if search.found:
-        return Outcome(problem.embedding(search.best))
+        embedding = problem.embedding(search.best)
+        return Outcome(spread(ledger, request, embedding) if has_ample_links(problem) else embedding)
     if cut_short:
         return Outcome(reason=f"no embedding found within the time limit of {options.time_limit:g} s; one may exist")
     return Outcome(reason=f"no embedding found{_explain(ledger, request, search.now)}")

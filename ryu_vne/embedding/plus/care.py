@@ -39,8 +39,7 @@ class Care:
 
     def packs_links(self) -> bool:
         """Packing keeps some links wide. Where they are wide anyway, it only puts many wires behind one failure."""
-        problem = self._problem
-        return self.cpu_is_short and bool(problem.graph.free.max(initial=0) < _AMPLE * problem.widest.max())
+        return self.cpu_is_short and not has_ample_links(self._problem)
 
     def frugal(self) -> Floats:
         """Keep to the outskirts, since only well connected hosts suit dense requests."""
@@ -67,6 +66,10 @@ class Care:
             if not ties:
                 steering[node] = unit * free_cpu / (free_cpu + problem.cpu[node] + 1)
         return steering
+
+
+def has_ample_links(problem: Problem) -> bool:
+    return bool(problem.graph.free.max(initial=0) >= _AMPLE * problem.widest.max())
 
 
 def _short_of_cpu(problem: Problem) -> bool:
