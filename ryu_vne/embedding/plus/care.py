@@ -69,7 +69,7 @@ class Care:
 
 
 def has_ample_links(problem: Problem) -> bool:
-    return bool(problem.graph.free.max(initial=0) >= _AMPLE * problem.widest.max())
+    return bool(problem.graph.free.max(initial=0) >= _AMPLE * problem.demand.bandwidth.max(initial=0))
 
 
 def _short_of_cpu(problem: Problem) -> bool:
