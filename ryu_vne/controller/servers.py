@@ -20,6 +20,9 @@ HANDSHAKE_SECONDS = 10
 MAX_CONNECTIONS = 10_000
 # A switch that is refused tries again every few seconds.
 REPEAT_COMPLAINT_SECONDS = 60
+# To see whether we listen, Mininet reads our hello through a shell. It fails on bytes that are no text, and takes
+# 1 and 127 for its own markers, so a random xid will not do.
+HELLO_XID = 2
 
 
 class _HttpWithDeadlines(wsgi.HttpProtocol):
@@ -114,8 +117,7 @@ def serve_openflow(listener: Any, tls: Any) -> None:
         try:
             with closing(_secured(connection, tls)) as line:
                 datapath = connections.Datapath(_SwitchTls(line) if tls else line, address)
-                # Mininet reads our hello as text to see whether we listen, and fails on the bytes of a random xid.
-                datapath.xid = 0
+                datapath.xid = HELLO_XID - 1
                 with closing(datapath):
                     datapath.serve()
         except Exception as error:

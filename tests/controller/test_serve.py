@@ -124,9 +124,11 @@ def test_it_runs_under_ryus_manager_which_patches_the_standard_library(tmp_path,
 
 
 def test_the_first_that_a_connection_hears_is_text_as_mininet_needs(tmp_path):
+    mininets_pid_marker, mininets_prompt = b"\x01", b"\x7f"
     with running(tmp_path, [*SERVE, *ANY_PORTS]) as serve:
         for _ in range(10):
             with connect(serve.openflow_port) as line:
                 hello = line.recv(100)
             assert hello.startswith(b"\4\0")
             assert hello.isascii()
+            assert set(hello).isdisjoint(mininets_pid_marker + mininets_prompt)
