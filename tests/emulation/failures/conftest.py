@@ -4,7 +4,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from ryu_vne.lab.processes import last_lines
+from ryu_vne.lab.processes import last_lines, wait_until
 
 pytest.register_assert_rewrite("tests.emulation.failures.checks")
 
@@ -42,6 +42,8 @@ def start_relayed_lab(start_shared_lab):
             }
             for relay in lab.relays.values():
                 relay.connect()
+            # Requests wait for the first discovery, and a switch that a test stalls would draw that out.
+            wait_until(lambda: "discovered" in lab.controllers[0].log.read_text(), "the first discovery to end", 60)
             return lab
 
         yield start
