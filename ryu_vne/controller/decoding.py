@@ -133,7 +133,7 @@ def _instructions(raw: bytes) -> tuple[Action, ...]:
         elif kind == ofp.OFPIT_WRITE_METADATA:
             actions.append(Action("write_metadata", *unpack_from("!QQ", raw, first + 8)))
         elif kind == ofp.OFPIT_GOTO_TABLE:
-            actions.append(Action("goto", value >> 24))
+            actions.append(action("goto", value >> 24))
         # Some switches list a drop so. We put nothing in the action set, so clearing it changes nothing.
         elif kind != ofp.OFPIT_CLEAR_ACTIONS:
             actions += _actions(raw, first + 8, last) if kind == ofp.OFPIT_APPLY_ACTIONS else [_OTHER]
@@ -148,10 +148,10 @@ def _actions(body: bytes, start: int, end: int) -> Iterator[Action]:
         elif kind == ofp.OFPAT_SET_FIELD and value == ofp.OXM_OF_VLAN_VID:
             yield action("set_vlan", unpack_from("!H", body, first + 8)[0] & 0xFFF)
         elif kind == ofp.OFPAT_SET_FIELD and value == ofp.OXM_OF_VLAN_PCP:
-            yield Action("set_pcp", body[first + 8])
+            yield action("set_pcp", body[first + 8])
         elif kind == ofp.OFPAT_GROUP:
             yield Action("group", value)
         elif kind == ofp.OFPAT_PUSH_VLAN and value >> 16 == ETH_VLAN:
-            yield Action("push_vlan")
+            yield action("push_vlan")
         else:
-            yield Action("pop_vlan") if kind == ofp.OFPAT_POP_VLAN else _OTHER
+            yield action("pop_vlan") if kind == ofp.OFPAT_POP_VLAN else _OTHER

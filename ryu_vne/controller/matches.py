@@ -20,6 +20,8 @@ _FIELDS: dict[int, tuple[Any, int]] = {
 }
 _HAS_MASK = 1 << 8
 _VLAN_BITS = 0xFFF
+# A LAN's matches differ, but are made of few fields.
+_field = lru_cache(maxsize=4096)(Field)
 
 
 # The same matches recur from switch to switch.
@@ -38,7 +40,7 @@ def read_match(raw: bytes, length: int) -> Match:
             return Match(foreign=raw)
         name, bits = _FIELDS[header >> 9]
         mask &= (whole := (1 << bits) - 1)
-        fields[name] = Field(name, int.from_bytes(raw[start:middle], "big") & mask, None if mask == whole else mask)
+        fields[name] = _field(name, int.from_bytes(raw[start:middle], "big") & mask, None if mask == whole else mask)
     return _as_we_write_it(fields) or Match(foreign=raw)
 
 

@@ -9,10 +9,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from enum import IntEnum
+from functools import lru_cache
 
 from ryu_vne.dataplane.lan_paths import Adjacency, next_hops, spanning_tree
 from ryu_vne.dataplane.routes import Actions, Bursts, Placed, enter, last_hops, send, toward, transit
-from ryu_vne.dataplane.rules import CONTROLLER_PORT, Action, Field, Flow, Match, Meter, Priority
+from ryu_vne.dataplane.rules import CONTROLLER_PORT, Action, Field, Flow, Match, Meter, Priority, action
 from ryu_vne.model.lan import ADDRESSES_PER_ENDPOINT
 from ryu_vne.model.network import End, Lan, Network, Port, Wire
 
@@ -25,7 +26,10 @@ LEARNING_KBPS, LEARNING_BURST_KBIT = 8, 32
 # The first bit and the width of each part of the metadata. Node numbers start at 1, so 0 means none.
 _PARTS = {"lan": (36, 28), "origin": (24, 12), "at": (12, 12), "to": (0, 12)}
 _TAGGED = Field("vlan_vid", 0x1000, 0x1000)
-_MULTICAST_BIT = 1 << 40
+_MULTICAST = Field("eth_src", 1 << 40, 1 << 40)
+_MARKED = {pcp: (Field("vlan_pcp", pcp),) for pcp in (UNICAST_PCP, FLOOD_PCP)}
+# One LAN's rules are made together, and repeat their parts. Sharing those saves memory.
+_shared = lru_cache(maxsize=4096)
 
 
 class LanPriority(IntEnum):
@@ -71,7 +75,7 @@ def _address_rules(network: Network, lan: Lan, same: dict[int, int]) -> Placed:
     learned = lan.address_counts()
     for node in lan.nodes.values():
         if node.learning_meter:
-            copy = Action("meter", node.learning_meter), Action("output", CONTROLLER_PORT)
+            copy = action("meter", node.learning_meter), action("output", CONTROLLER_PORT)
             actions = copy if learned[node.number] < ADDRESSES_PER_ENDPOINT else ()
             match = Match(fields=(_field(lan=lan.id, origin=node.number, at=0),))
             yield dpids[node.number], Flow(LanPriority.ENDPOINT, match, actions, lan.tables - 1)
@@ -131,14 +135,14 @@ class _Forwarding:
         assert node.source_meter and node.learning_meter
         yield self._bursts.meter(node.source_meter, self._flood_rate, [end.port])
         yield Meter(node.learning_meter, LEARNING_KBPS, LEARNING_BURST_KBIT)
-        admit = (Action("set_pcp", UNICAST_PCP), *_goto(ADDRESS_TABLE, lan=lan.id, origin=number, at=number, to=0))
+        admit = (action("set_pcp", UNICAST_PCP), *_goto(ADDRESS_TABLE, lan=lan.id, origin=number, at=number, to=0))
         if end.vlan is None:
-            yield Flow(Priority.UNTAGGED, Match(port), (Action("push_vlan"), *admit))
+            yield Flow(Priority.UNTAGGED, Match(port), (action("push_vlan"), *admit))
         else:
             yield Flow(Priority.TAGGED, Match(port, end.vlan), admit)
-        unknown = (Action("meter", node.source_meter), *_goto(FORWARDING_TABLE))
+        unknown = (action("meter", node.source_meter), *_goto(FORWARDING_TABLE))
         yield Flow(LanPriority.ENDPOINT, Match(fields=(_field(lan=lan.id, origin=number),)), unknown, ADDRESS_TABLE)
-        yield _known_source(lan, number, Field("eth_src", _MULTICAST_BIT, _MULTICAST_BIT))
+        yield _known_source(lan, number, _MULTICAST)
         learn = _goto(lan.tables - 1, at=0, to=0)
         yield self._decision(FORWARDING_TABLE, port, number, 0, self._flood(number, port, came_from=number) + learn)
         for destination in self._endpoints.keys() - {number}:
@@ -150,7 +154,7 @@ class _Forwarding:
             arrive = _goto(ADDRESS_TABLE, lan=self._lan.id, origin=0, at=number, to=0)
             flood = self._flood(number, port, came_from=peer) if peer in self._tree[number] else ()
             for pcp, actions in ((UNICAST_PCP, arrive), (FLOOD_PCP, flood)):
-                yield Flow(Priority.TAGGED, Match(port, hop.vlan, fields=(Field("vlan_pcp", pcp),)), actions)
+                yield Flow(Priority.TAGGED, Match(port, hop.vlan, fields=_MARKED[pcp]), actions)
             # The first switch has just learned an address that this one has not.
             yield self._decision(FORWARDING_TABLE, port, number, 0, self._flood(number, port, came_from=None))
             for destination, following in self._next.items():
@@ -163,7 +167,7 @@ class _Forwarding:
         while following := self._next[destination].get(at):
             wire = self._wires[at, following]
             onward = _goto(table + 1, at=following) if wire.is_local else enter(wire, in_port) + then
-            yield self._decision(table, in_port, at, destination, (Action("meter", wire.source.meter), *onward))
+            yield self._decision(table, in_port, at, destination, (action("meter", wire.source.meter), *onward))
             if not wire.is_local:
                 return
             table, at = table + 1, following
@@ -184,19 +188,18 @@ class _Forwarding:
                 elif other not in cluster:
                     cluster.append(other)
         ends = [self._endpoints[node] for node in cluster if node != came_from and node in self._endpoints]
-        marked = (Action("set_pcp", FLOOD_PCP), *onward) if onward else ()
-        delivered = (Action("set_pcp", UNICAST_PCP), *_deliver(ends, in_port)) if ends else ()
-        return Action("meter", self._nodes[min(cluster)].flood_meter), *marked, *delivered
+        marked = (action("set_pcp", FLOOD_PCP), *onward) if onward else ()
+        delivered = (action("set_pcp", UNICAST_PCP), *_deliver(ends, in_port)) if ends else ()
+        return action("meter", self._nodes[min(cluster)].flood_meter), *marked, *delivered
 
     def _decision(self, table: int, in_port: int, at: int, to: int, actions: Actions) -> Flow:
-        fields = _field(lan=self._lan.id, at=at, to=to), _TAGGED
-        return Flow(LanPriority.EXACT, Match(in_port, fields=fields), actions, table)
+        return Flow(LanPriority.EXACT, Match(in_port, fields=_bound_for(self._lan.id, at, to)), actions, table)
 
 
 def _deliver(ends: list[End], in_port: int) -> Actions:
-    tagged = (action for end in ends if end.vlan for action in send(end.vlan, toward(end.port.number, in_port)))
-    untagged = [Action("output", end.port.number) for end in ends if end.vlan is None]
-    return *tagged, *([Action("pop_vlan"), *untagged] if untagged else ())
+    tagged = (step for end in ends if end.vlan for step in send(end.vlan, toward(end.port.number, in_port)))
+    untagged = [action("output", end.port.number) for end in ends if end.vlan is None]
+    return *tagged, *([action("pop_vlan"), *untagged] if untagged else ())
 
 
 def _known_source(lan: Lan, number: int, source: Field) -> Flow:
@@ -208,9 +211,16 @@ def _metadata(parts: dict[str, int]) -> tuple[int, int]:
     return value, sum((1 << _PARTS[name][1]) - 1 << _PARTS[name][0] for name in parts)
 
 
+@_shared
+def _bound_for(lan: int, at: int, to: int) -> tuple[Field, ...]:
+    return _field(lan=lan, at=at, to=to), _TAGGED
+
+
+@_shared
 def _field(**parts: int) -> Field:
     return Field("metadata", *_metadata(parts))
 
 
+@_shared
 def _goto(table: int, **parts: int) -> Actions:
-    return *([Action("write_metadata", *_metadata(parts))] if parts else ()), Action("goto", table)
+    return *([Action("write_metadata", *_metadata(parts))] if parts else ()), action("goto", table)
