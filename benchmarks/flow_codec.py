@@ -40,4 +40,5 @@ if __name__ == "__main__":
     measure("writing one flow, ours", ours, VLANS)
     measure("writing one flow, Ryu's", ryus, VLANS)
     measure("reading one flow, ours", lambda record: next(decoding.flows(record)), records)
+    measure("the same again, as on the next switch", lambda record: next(decoding.flows(record)), records)
     measure("reading one flow, Ryu's", lambda record: parser.OFPFlowStats.parser(record, 0), records)
