@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from itertools import permutations
 from typing import TYPE_CHECKING, Any
 
@@ -75,6 +76,7 @@ class _Tour:
         self._measure()
         self._refuse()
         self._show_reservations()
+        self._cut()
         self._remove(idle)
         return self._checks
 
@@ -149,6 +151,23 @@ class _Tour:
             )
             rows.append((f"  {link['id']}", link["capacity"], link["reserved"], link["free"], holders))
         print_table(["  LINK", ">CAPACITY", ">RESERVED", ">FREE", "HELD BY"], rows)
+
+    def _cut(self) -> None:
+        from ryu_vne.lab import ping
+        from ryu_vne.lab.processes import wait_until
+
+        link = self._path("acme")["links"][0]
+        _heading(f"Link {link} is cut, and the controller moves its traffic")
+        self._lab.fabric.cables[link].down()
+        wait_until(lambda: not self._lab.client.links([link])[0]["reserved"], f"the networks to leave {link}")
+        for tenant, hosts in self._hosts.items():
+            is_answered = ping(hosts["web"], hosts["db"]) is not None
+            outcome = "a ping is answered" if is_answered else "no ping is answered"
+            self._check(is_answered, f"{tenant}: web to db takes {' > '.join(self._path(tenant)['nodes'])}; {outcome}")
+
+    def _path(self, tenant: str) -> Mapping[str, Any]:
+        """From web to db."""
+        return self._clients[tenant].network(REQUESTS[tenant]["name"])["links"][0]["paths"][0]
 
     def _remove(self, idle: set[tuple[str, str]]) -> None:
         _heading("The tenants delete their networks")

@@ -45,5 +45,6 @@ def test_a_wheel_and_a_git_install_each_run_the_demo(source, tmp_path):
             assert done.returncode == 0, done.stdout + done.stderr
             assert "(os-ken " in done.stdout
             assert done.stdout.count("reserved 20 Mbit/s, measured") == 2
+            assert done.stdout.count("web to db takes s1 > s5 > ") == 2
         assert user.processes() == []
         assert list(user.home.iterdir()) == []
