@@ -28,13 +28,17 @@ def lab(start_shared_lab):
 
 
 @pytest.fixture(scope="module")
-def tenants(lab):
+def networks(lab):
     """Two tenants with the same addresses on the same access ports, who book both links full."""
-    hosts = {}
-    for tenant in ("quiet", "noisy"):
-        client = Client(lab.url, lab.client.create_tenant(tenant)["token"])
-        hosts[tenant] = lab.hypervisor.attach(client.submit(pair("net", "s1", "s3", RESERVED)))
-    return hosts["quiet"], hosts["noisy"]
+    clients = (Client(lab.url, lab.client.create_tenant(tenant)["token"]) for tenant in ("quiet", "noisy"))
+    return [client.submit(pair("net", "s1", "s3", RESERVED)) for client in clients]
+
+
+@pytest.fixture
+def tenants(lab, networks):
+    """New hosts for each test: a TCP connection that lost packets goes on retransmitting long after its end."""
+    yield [lab.hypervisor.attach(network) for network in networks]
+    lab.hypervisor.mirror([])
 
 
 def tap(namespace, device):
@@ -106,7 +110,7 @@ def test_no_frame_crosses_between_tenants(lab, tenants):
 
 
 def settled_counts(hosts):
-    """Frames received, once the connections of an earlier test have died away."""
+    """Frames received, once no more are on their way."""
     counts = None
     while counts != (counts := [frames_received(host) for host in hosts]):
         time.sleep(0.3)
