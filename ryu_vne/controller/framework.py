@@ -32,6 +32,8 @@ def _load(module: str) -> Any:
         return import_module(module.format(_PACKAGE))
 
 
+# We look no name up on the hub, and eventlet's own resolver is a tenth of the time that a start takes.
+os.environ.setdefault("EVENTLET_NO_GREENDNS", "yes")
 eventlet = _load("eventlet")
 tpool = _load("eventlet.tpool")
 wsgi = _load("eventlet.wsgi")

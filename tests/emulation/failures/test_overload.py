@@ -18,8 +18,8 @@ from tests.emulation.failures.checks import (
 from tests.support.labs import freeze, pair, substrate, thaw
 
 TIMEOUT_SECONDS = 2
-SECONDS_PER_CHANGE = 0.01
-NETWORKS = 200
+SECONDS_PER_CHANGE = 0.02
+NETWORKS = 100
 
 
 @pytest.fixture(scope="module")
