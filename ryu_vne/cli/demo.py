@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
 from itertools import permutations
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +15,7 @@ from ryu_vne.model.words import counted
 if TYPE_CHECKING:
     from ryu_vne.lab import Lab
     from ryu_vne.lab.nodes import Host
+    from ryu_vne.model.documents import PathDocument
 
 SECONDS = 4
 LEAST, MOST = 0.85, 1.10
@@ -165,7 +165,7 @@ class _Tour:
             outcome = "a ping is answered" if is_answered else "no ping is answered"
             self._check(is_answered, f"{tenant}: web to db takes {' > '.join(self._path(tenant)['nodes'])}; {outcome}")
 
-    def _path(self, tenant: str) -> Mapping[str, Any]:
+    def _path(self, tenant: str) -> PathDocument:
         """From web to db."""
         return self._clients[tenant].network(REQUESTS[tenant]["name"])["links"][0]["paths"][0]
 

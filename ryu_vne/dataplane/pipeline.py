@@ -60,7 +60,7 @@ def _one_way(wire: Wire) -> Placed:
     source, in_port = wire.source, wire.source.port.number
     admit: Actions = (action("meter", source.meter),)
     if source.vlan is None:
-        admit += (Action("push_vlan"),)
+        admit += (action("push_vlan"),)
     onward = _deliver(wire.target, in_port) if wire.is_local else enter(wire, in_port)
     priority = Priority.UNTAGGED if source.vlan is None else Priority.TAGGED
     yield source.port.dpid, Flow(priority, port_and_vlan(in_port, source.vlan), admit + onward)
@@ -71,5 +71,5 @@ def _one_way(wire: Wire) -> Placed:
 
 def _deliver(end: End, in_port: int | None = None) -> Actions:
     if end.vlan is None:
-        return Action("pop_vlan"), Action("output", end.port.number)
+        return action("pop_vlan"), action("output", end.port.number)
     return send(end.vlan, toward(end.port.number, in_port))

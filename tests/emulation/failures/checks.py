@@ -34,6 +34,10 @@ def eventually(read, expected, seconds=30):
     assert read() == expected
 
 
+def logged(lab, text, seconds=30):
+    wait_until(lambda: text in lab.controllers[0].log.read_text(), f"{text!r} in the log", seconds)
+
+
 def refusal(status, call, *arguments, **options):
     """The detail of the error that the call must end in."""
     with pytest.raises(ApiError) as caught:

@@ -4,11 +4,11 @@ from contextlib import ExitStack
 
 import pytest
 
-from ryu_vne.lab.processes import last_lines, wait_until
+from ryu_vne.lab.processes import last_lines
 
 pytest.register_assert_rewrite("tests.emulation.failures.checks")
 
-from tests.emulation.failures.checks import all_rules, eventually, reserved  # noqa: E402
+from tests.emulation.failures.checks import all_rules, eventually, logged, reserved  # noqa: E402
 from tests.emulation.failures.relay import Relay  # noqa: E402
 
 
@@ -43,7 +43,7 @@ def start_relayed_lab(start_shared_lab):
             for relay in lab.relays.values():
                 relay.connect()
             # Requests wait for the first discovery, and a switch that a test stalls would draw that out.
-            wait_until(lambda: "discovered" in lab.controllers[0].log.read_text(), "the first discovery to end", 60)
+            logged(lab, "discovered", 60)
             return lab
 
         yield start

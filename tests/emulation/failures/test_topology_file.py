@@ -14,6 +14,7 @@ from tests.emulation.failures.checks import (
     eventually,
     layout,
     link,
+    logged,
     no_packet_lost,
     places,
     refusal,
@@ -47,10 +48,6 @@ def edited_file(lab):
 
 def hang_up(lab):
     lab.controllers[0].process.send_signal(signal.SIGHUP)
-
-
-def logged(lab, text):
-    wait_until(lambda: text in lab.controllers[0].log.read_text(), f"{text!r} in the log")
 
 
 @pytest.mark.parametrize("reload", [hang_up, lambda lab: lab.client.reload_topology()], ids=["SIGHUP", "API"])
